@@ -1,0 +1,1 @@
+"""Orthogonal, separable and slope dictionaries: learning and coding."""

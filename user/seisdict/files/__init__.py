@@ -1,0 +1,1 @@
+"""RSF through m8r or built-in code, SEG-Y, and saved dictionaries."""

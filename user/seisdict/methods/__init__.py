@@ -1,0 +1,1 @@
+"""One module a paper, and the flow they share."""

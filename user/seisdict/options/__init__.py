@@ -1,0 +1,1 @@
+"""Every parameter, declared once. Nothing here imports NumPy, so help is instant."""

@@ -1,0 +1,1 @@
+"""Patch grids, patch selection, and the kernels that gather and blend."""

@@ -1,0 +1,1 @@
+"""The command line: parameters, help, progress, errors and the seisdict command."""

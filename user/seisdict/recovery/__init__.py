@@ -1,0 +1,1 @@
+"""Noise estimation, denoising stages and interpolation solvers."""

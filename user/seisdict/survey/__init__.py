@@ -1,0 +1,1 @@
+"""Tiles with halos, and running them here or on Dask."""

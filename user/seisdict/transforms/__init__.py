@@ -1,0 +1,1 @@
+"""Local slopes, the seislet transform and fixed frames."""
