@@ -1,3 +1,47 @@
-"""Dictionary-learning denoising and trace interpolation for seismic data."""
+"""Dictionary-learning denoising and trace interpolation for seismic data.
+
+`ddtf`, `mcddtf`, `seislet_dsd`, `slope_dl` and `otdl` take an array with time last and return a `Result`.
+The names in `__all__` are the public API; nothing else in the package is.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Dictionary",
+    "Result",
+    "SeisdictError",
+    "ddtf",
+    "load_dictionary",
+    "mcddtf",
+    "otdl",
+    "save_dictionary",
+    "seislet_dsd",
+    "slope_dl",
+]
+
+if TYPE_CHECKING:
+    from seisdict.api import ddtf, mcddtf, otdl, seislet_dsd, slope_dl
+    from seisdict.base.errors import SeisdictError
+    from seisdict.dictionaries.learned import Dictionary
+    from seisdict.files.dictionaries import load_dictionary, save_dictionary
+    from seisdict.recovery.gather import Result
+else:
+    # Each name is imported on first use, so that a program's help does not wait for NumPy.
+    _HOMES = {
+        "Dictionary": "dictionaries.learned",
+        "Result": "recovery.gather",
+        "SeisdictError": "base.errors",
+        "load_dictionary": "files.dictionaries",
+        "save_dictionary": "files.dictionaries",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'seisdict' has no attribute {name!r}")
+        return getattr(import_module(f"seisdict.{_HOMES.get(name, 'api')}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -1,0 +1,122 @@
+"""Samples that are read and written a block at a time, wherever they are kept."""
+
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Protocol
+
+import numpy as np
+
+from seisdict.base.arrays import Array, Shape
+from seisdict.base.errors import SeisdictError
+
+Box = tuple[slice, ...]  # one slice an axis, without steps
+
+
+class Volume(Protocol):
+    @property
+    def shape(self) -> Shape:
+        """Time last."""
+
+    def read(self, box: Box) -> Array:
+        """The samples in `box`, in the type they are kept in. The caller must not change them."""
+
+    def write(self, box: Box, block: Array) -> None: ...
+
+    def reshaped(self, shape: Shape) -> "Volume":
+        """The same samples in the same order, as another shape."""
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayVolume:
+    array: Array
+
+    @property
+    def shape(self) -> Shape:
+        return self.array.shape
+
+    def read(self, box: Box) -> Array:
+        return self.array[box]
+
+    def write(self, box: Box, block: Array) -> None:
+        self.array[box] = block
+
+    def reshaped(self, shape: Shape) -> "ArrayVolume":
+        return ArrayVolume(self.array.reshape(shape))
+
+
+@dataclass(frozen=True)
+class DiskVolume:
+    """Samples in an existing file from byte `offset` on.
+
+    Positioned reads and writes, unlike a memory map, keep nothing resident, report a full disk as an
+    error, and let several processes write their own blocks of one file.
+    """
+
+    path: str | os.PathLike[str]
+    offset: int
+    dtype: np.dtype | type | str
+    shape: Shape
+
+    def read(self, box: Box) -> Array:
+        block = np.empty(extent(box, self.shape), self.dtype)
+        with open(self.path, "rb", buffering=0) as file:
+            for position, run in self._runs(box, block):
+                while run:
+                    count = os.preadv(file.fileno(), [run], position)
+                    if count == 0:
+                        raise SeisdictError(f"{self.path} ends at byte {position}, before its samples do")
+                    position, run = position + count, run[count:]
+        return block
+
+    def write(self, box: Box, block: Array) -> None:
+        block = np.ascontiguousarray(np.broadcast_to(block, extent(box, self.shape)), self.dtype)
+        with open(self.path, "r+b", buffering=0) as file:
+            for position, run in self._runs(box, block):
+                while run:
+                    count = os.pwrite(file.fileno(), run, position)
+                    position, run = position + count, run[count:]
+
+    def reshaped(self, shape: Shape) -> "DiskVolume":
+        return replace(self, shape=shape)
+
+    def _runs(self, box: Box, block: Array) -> Iterator[tuple[int, memoryview]]:
+        """Each stretch of `block` that is contiguous in the file: its position and its bytes."""
+        if block.size == 0:
+            return
+        spans = _spans(box, self.shape)
+        strides = [math.prod(self.shape[axis + 1 :]) * block.itemsize for axis in range(block.ndim)]
+        outer = max((axis for axis, n in enumerate(self.shape) if block.shape[axis] < n), default=0)
+        first = self.offset + spans[outer].start * strides[outer]
+        runs = block.reshape(math.prod(block.shape[:outer]), -1).view(np.uint8)
+        for index, run in zip(product(*spans[:outer]), runs, strict=True):
+            yield first + sum(i * stride for i, stride in zip(index, strides, strict=False)), run.data
+
+
+def whole(shape: Shape) -> Box:
+    return tuple(slice(0, n) for n in shape)
+
+
+def extent(box: Box, shape: Shape) -> Shape:
+    """The shape of the block that `box` cuts from a volume of `shape`."""
+    return tuple(len(span) for span in _spans(box, shape))
+
+
+def slabs(shape: Shape, samples: int = 1 << 21) -> Iterator[Box]:
+    """Boxes of whole traces, of about `samples` at most, that cover `shape` in the order of a file."""
+    traces, sizes = max(1, samples // shape[-1]), [shape[-1]]
+    for n in shape[-2::-1]:
+        sizes.insert(0, min(n, max(1, traces)))
+        traces //= n
+    cuts = (
+        [slice(start, min(start + size, n)) for start in range(0, n, size)]
+        for n, size in zip(shape, sizes, strict=True)
+    )
+    return product(*cuts)
+
+
+def _spans(box: Box, shape: Shape) -> list[range]:
+    padded = (*box, *[slice(None)] * (len(shape) - len(box)))
+    return [range(n)[cut] for cut, n in zip(padded, shape, strict=True)]
