@@ -1,10 +1,40 @@
 """The options of sfotdl."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
+from seisdict.base.errors import SeisdictError
 from seisdict.options.ddtf import ThresholdOptions
+from seisdict.options.declare import option
 
 
 @dataclass(frozen=True, kw_only=True)
 class OtdlOptions(ThresholdOptions):
-    pass
+    PUBLISHED_ONLY: ClassVar[tuple[str, ...]] = (
+        *ThresholdOptions.PUBLISHED_ONLY,
+        *("model", "lambda1", "beta", "passes"),
+    )
+
+    model: str | None = option(
+        "choice",
+        "one factor an axis, or a baseline of the paper; implies preset=paper",
+        choices=("tensor", "orthogonal", "ksvd"),
+    )
+    lambda1: float | None = option(
+        "float", "weight of the patches against the data; implies preset=paper", low=1e-6, high=1e6
+    )
+    beta: float | None = option("float", "ADMM penalty; implies preset=paper", low=1e-6, high=1e6)
+    passes: int | None = option("int", "ADMM iterations; implies preset=paper", low=1)
+    fixed: int | None = option("int", "with model=orthogonal, leading atoms that are not learned", low=0)
+    sparsity: int | None = option("int", "with model=ksvd, most atoms in a patch", low=1)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name, model in (("fixed", "orthogonal"), ("sparsity", "ksvd")):
+            if getattr(self, name) is not None and self.model != model:
+                raise SeisdictError(f"{name}= belongs to model={model}; add that or leave it out")
+        for name in ("frame", "shrink", "keep"):
+            if getattr(self, name) is not None and self.model == "ksvd":
+                raise SeisdictError(
+                    f"{name}= has no effect because model=ksvd does not threshold; leave it out"
+                )

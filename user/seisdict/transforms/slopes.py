@@ -1,0 +1,97 @@
+"""Local slopes by plane-wave destruction (Fomel, 2002) with shaping regularisation (Fomel, 2007)."""
+
+import numpy as np
+from scipy import fft
+from scipy.sparse.linalg import LinearOperator, cg
+
+from seisdict.base.arrays import Array
+from seisdict.transforms.planewaves import taps
+
+LINEAR_ITERATIONS = 20
+HALVINGS = 6  # of a step that fails to lower the residual
+
+
+def local_slopes(
+    data: Array,
+    *,
+    radius: tuple[int, int] = (10, 10),
+    order: int = 1,
+    known: Array | None = None,
+    start: Array | float = 0.0,
+    iterations: int = 5,
+) -> Array:
+    """The slope from each trace to the next, in samples a trace, with the sign and shape of sfdip's.
+
+    `data` has shape (traces, samples) and `radius` is the smoothing along those axes. Only samples that
+    are `known` are fitted. Slopes steeper than half a period a trace are found only from a near `start`.
+
+    Notes
+    -----
+    Gauss–Newton on the destruction residual r(p): each update is the smooth quotient −r / (∂r/∂p).
+    """
+    slopes = np.array(np.broadcast_to(start, data.shape), np.float32)
+    usable = np.ones(data.shape, bool) if known is None else np.broadcast_to(known, data.shape)
+    peak = np.abs(data[usable]).max(initial=0)
+    if peak == 0 or len(data) < 2 or data.shape[1] <= 2 * order:
+        return slopes
+    unit = (np.where(usable, data, 0) / peak).astype(np.float32)
+    fitted = np.logical_and.reduce([ahead & behind for ahead, behind in _pairs(usable, order)])
+    differences = np.array([(ahead - behind) * fitted for ahead, behind in _pairs(unit, order)])
+    inner = np.s_[:-1, order:-order]
+
+    def destruction(slopes: Array, derivative: int = 0) -> Array:
+        residual = np.zeros_like(slopes)
+        residual[inner] = np.einsum("kxt,kxt->xt", taps(slopes[inner], order, derivative), differences)
+        return residual
+
+    residual = destruction(slopes)
+    for _ in range(iterations):
+        update = smooth_quotient(-residual, destruction(slopes, derivative=1), radius)
+        for halving in range(HALVINGS):
+            trial = slopes + update / 2**halving
+            remaining = destruction(trial)
+            if np.linalg.norm(remaining) < np.linalg.norm(residual):
+                slopes, residual = trial, remaining
+                break
+        else:
+            break
+    return slopes
+
+
+def _pairs(data: Array, order: int) -> list[tuple[Array, Array]]:
+    """For each tap, the samples it meets on the next trace and on this one."""
+    length = data.shape[1] - 2 * order
+    return [(data[1:, k:][:, :length], data[:-1, 2 * order - k :][:, :length]) for k in range(2 * order + 1)]
+
+
+def smooth_quotient(numerator: Array, denominator: Array, radius: tuple[int, ...]) -> Array:
+    """The smooth q for which q·denominator is nearest to `numerator`.
+
+    Notes
+    -----
+    With H a triangle smoother and W = denominator² scaled to a mean of 1, q = Hz and
+    [I + H(W − I)H] z = H(numerator·denominator). With mirrored edges H is diagonal in the cosine
+    transform, so z is solved for there, by conjugate gradients.
+    """
+    shape = numerator.shape
+    power = np.mean(denominator**2)
+    if power == 0:
+        return np.zeros_like(numerator)
+    excess = denominator**2 / power - 1
+    triangle = np.ones((), np.float32)
+    for length, half_width in zip(shape, radius, strict=True):
+        frequency = np.arange(length) / (2 * length)
+        response = (np.sinc(half_width * frequency) / np.sinc(frequency)) ** 2
+        triangle = np.multiply.outer(triangle, response.astype(np.float32))
+
+    def spread(z: Array) -> Array:
+        return fft.idctn(triangle * z.reshape(shape), norm="ortho")
+
+    def collect(field: Array) -> Array:
+        return (triangle * fft.dctn(field, norm="ortho")).ravel()
+
+    normal = LinearOperator(
+        2 * (numerator.size,), lambda z: z + collect(excess * spread(z)), dtype=np.float32
+    )
+    solution, _ = cg(normal, collect(numerator * denominator / power), rtol=1e-2, maxiter=LINEAR_ITERATIONS)
+    return spread(solution)
