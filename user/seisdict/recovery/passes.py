@@ -1,0 +1,68 @@
+"""One pass over the data: analyse each patch, shrink its coefficients, and blend the patches."""
+
+import math
+
+import numpy as np
+
+from seisdict.base.arrays import Array
+from seisdict.dictionaries.orthogonal import Basis
+from seisdict.dictionaries.shrinkage import RULES, hard, wiener
+from seisdict.patches.blend import filter_patches, kaiser
+from seisdict.patches.grid import Grid
+from seisdict.patches.rows import Patches
+from seisdict.recovery.noise import Noise
+
+PERCENTILE_SAMPLES = 1 << 22
+
+
+def threshold_pass(data: Array, basis: Basis, grid: Grid, threshold: float, rule: str) -> Array:
+    """The papers' D_λ(g) = Pᵀ Wᵀ T_λ(W P g), with T_λ "soft" or "hard" and patches simply averaged."""
+    thresholds = np.full(math.prod(basis.patch), threshold, np.float32)
+
+    def shrink(rows: Array) -> tuple[Array, Array]:
+        coefficients = basis.analyse(rows)
+        RULES[rule](coefficients, thresholds, thresholds)
+        return basis.synthesise(coefficients), np.ones(len(rows), np.float32)
+
+    return filter_patches(grid, [data], shrink)
+
+
+def percentile_threshold(data: Array, basis: Basis, grid: Grid, keep: float) -> float:
+    """The threshold that `keep` percent of the coefficients exceed, from a fixed sample of patches."""
+    if keep >= 100:
+        return 0.0
+    origins, count = grid.origins, max(1, PERCENTILE_SAMPLES // math.prod(grid.patch))
+    if len(origins) > count:
+        origins = np.random.default_rng(0).choice(origins, count, replace=False)
+    sizes = np.concatenate(list(Patches(data, grid.patch, origins).map(lambda r: abs(basis.analyse(r)))))
+    return float(np.percentile(sizes, 100 - keep))
+
+
+def weighted_hard_pass(data: Array, basis: Basis, grid: Grid, noise: Noise, deviations: float = 2.7) -> Array:
+    """Threshold each atom at its own noise level, and trust sparse patches most."""
+    variances = basis.noise_variances(noise.covariance(basis.patch[-1]))
+    thresholds = np.float32(deviations) * np.sqrt(variances)
+
+    def shrink(rows: Array) -> tuple[Array, Array]:
+        coefficients = basis.analyse(rows)
+        passed = hard(coefficients, thresholds, variances)
+        return basis.synthesise(coefficients), trust(passed, variances)
+
+    return filter_patches(grid, [data], shrink, kaiser(grid.patch))
+
+
+def wiener_pass(data: Array, pilot: Array, basis: Basis, grid: Grid, noise: Noise) -> Array:
+    """Scale each coefficient by p² / (p² + σ²), where p is the same coefficient of a `pilot` estimate."""
+    variances = basis.noise_variances(noise.covariance(basis.patch[-1]))
+
+    def shrink(rows: Array, pilot_rows: Array) -> tuple[Array, Array]:
+        coefficients = basis.analyse(rows)
+        passed = wiener(coefficients, np.square(basis.analyse(pilot_rows)), variances)
+        return basis.synthesise(coefficients), trust(passed, variances)
+
+    return filter_patches(grid, [data, pilot], shrink, kaiser(grid.patch))
+
+
+def trust(passed: Array, variances: Array) -> Array:
+    """A patch's weight: the inverse of the noise that `passed`, counting at least one atom's worth."""
+    return 1 / (1 + passed / variances.mean())
