@@ -1,0 +1,124 @@
+"""Write what follows from the declarations in options/: the five mains and docs/parameters.md.
+
+Run `python tools/write_reference.py` after adding or changing a parameter or a method.
+"""
+
+import re
+from pathlib import Path
+
+from seisdict.methods.catalogue import METHODS, Method
+from seisdict.options.common import Options
+from seisdict.options.declare import Parameter
+from seisdict.options.job import Files, Running
+from seisdict.programs.manual import (
+    COMMENTS,
+    CONVENTIONS,
+    default_text,
+    parameters_of,
+    range_text,
+    type_name,
+)
+
+ROOT = Path(__file__).resolve().parents[1]
+
+MAIN = '''\
+#!/usr/bin/env python3
+"""{summary}.
+
+{comments}
+"""
+
+# Written by tools/write_reference.py. sfdoc and CHECKPAR learn the parameters from these comments.
+# data = rsf.Input()
+# result = rsf.Output()
+{declarations}
+
+import sys
+from pathlib import Path
+
+
+def main() -> int:
+    from seisdict.programs import filters
+
+    return filters.main("{name}")
+
+
+if __name__ == "__main__":
+    sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # to run in place, without installing
+    sys.exit(main())
+'''
+
+INTRODUCTION = """\
+# Parameters
+
+<!-- Written by tools/write_reference.py from the declarations in user/seisdict/options. -->
+
+Every program is a filter, `sfddtf < in.rsf > out.rsf key=value ...`, and needs no parameter. Called bare or
+with `--help` it prints its own list. One name means one thing in every program, and in the Python API.
+Where no default is shown, the preset or the data decide.
+
+| Type | Written as |
+|---|---|
+| int, float | `8`, `0.5`, `1e-3` |
+| bool | `y` or `n`; also `yes`, `no`, `1`, `0`, `true`, `false`, `on`, `off` |
+| ints | `16,8,8`, axis 1 (time) first. A short list repeats its last value. `3x8` is `8,8,8`, not a shape |
+| file | the name of an RSF header: see [files](files.md) |
+
+The last value of a key wins. A bad value stops the program with one line and exit status 1. An unknown key
+gets a warning with the nearest name.
+"""
+
+
+def sfdoc_line(name: str, parameter: Parameter) -> str:
+    """What sfdoc's scanner takes for a declaration. It copies the text into Python source unescaped."""
+    kind = parameter.kind if parameter.kind in ("int", "float", "bool") else "string"
+    default = default_text(parameter)
+    arguments = f'"{name}"' + (f', "{default}"' if kind == "string" else f", {default}") * bool(default)
+    allowed = range_text(parameter)
+    role = {"input": "input file: ", "output": "output file: "}.get(parameter.kind, "")
+    text = re.sub(r"[#\\'\"\[\]]", "", parameter.help)
+    return f"# par.{kind}({arguments})  # {f'[{allowed}] ' if allowed else ''}{role}{text}"
+
+
+def main_text(method: Method) -> str:
+    named = {name: each for name, each in parameters_of(method).items() if name.isidentifier()}
+    declarations = "\n".join(sfdoc_line(name, parameter) for name, parameter in named.items())
+    return MAIN.format(name=method.name, summary=method.summary, comments=COMMENTS, declarations=declarations)
+
+
+def table(title: str, parameters: dict[str, Parameter], lead: str = "") -> str:
+    rows = ["| Parameter | Type | Default | Range | Meaning |", "|---|---|---|---|---|"]
+    for name, each in parameters.items():
+        allowed, meaning = range_text(each).replace(",", ", "), each.help.replace("|", "\\|")
+        rows.append(f"| `{name}=` | {type_name(each)} | {default_text(each)} | {allowed} | {meaning} |")
+    return f"## {title}\n\n" + (f"{lead}\n\n" if lead else "") + "\n".join(rows) + "\n"
+
+
+def reference_text() -> str:
+    groups = {
+        "All programs: the result": Options.parameters(),
+        "All programs: files": Files.parameters(),
+        "All programs: running": Running.parameters(),
+        "All programs: Madagascar's conventions": CONVENTIONS,
+    }
+    common = {name: each for group in groups.values() for name, each in group.items()}
+    parts = [INTRODUCTION, *(table(title, group) for title, group in groups.items())]
+    for method in METHODS.values():
+        own = {name: each for name, each in parameters_of(method).items() if common.get(name) != each}
+        lead = f"{method.summary}. Up to {method.most_axes} axes are treated together."
+        parts.append(table(method.program, own, lead))
+    return "\n".join(parts)
+
+
+def generated() -> dict[Path, str]:
+    mains = {ROOT / "user" / "seisdict" / f"M{name}.py": main_text(each) for name, each in METHODS.items()}
+    return mains | {ROOT / "docs" / "parameters.md": reference_text()}
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        if not path.exists() or path.read_text(encoding="utf-8") != text:
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+            path.chmod(0o755 if path.suffix == ".py" else 0o644)
+            print(f"wrote {path.relative_to(ROOT)}")

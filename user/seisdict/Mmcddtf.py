@@ -1,0 +1,58 @@
+#!/usr/bin/env python3
+"""Denoise and interpolate with a Monte Carlo data-driven tight frame.
+
+No parameter is needed: the noise level is estimated and the dictionary is learned from the data.
+With mask= the missing traces are filled and the recorded ones are kept, unless denoise=y.
+Without it, dead traces and mutes stay zero.
+"""
+
+# Written by tools/write_reference.py. sfdoc and CHECKPAR learn the parameters from these comments.
+# data = rsf.Input()
+# result = rsf.Output()
+# par.string("preset", "best")  # [best,fast,paper] best result, fast result, or the published algorithm with nothing added
+# par.string("patch")  # [from 1] patch size, axis 1 first; a short list repeats its last value
+# par.string("step")  # [from 1] distance between patches, axis 1 first
+# par.int("ndim")  # [1 to 9] leading axes treated together; the rest are separate gathers
+# par.float("sigma")  # [from 0] standard deviation of the noise; estimated if absent
+# par.float("strength", 1)  # [0 to 1000] multiplier on the noise level
+# par.bool("denoise", n)  # [y/n] when filling traces, denoise the recorded ones too
+# par.int("seed", 0)  # [from 0] seed of all random choices
+# par.string("frame")  # [haar,spline,dct] initial frame; implies preset=paper
+# par.int("niter")  # [from 0] learning iterations
+# par.string("shrink")  # [soft,hard] threshold rule; implies preset=paper
+# par.float("keep")  # [0 to 100] percentage of coefficients kept, in place of sigma; implies preset=paper
+# par.string("solver")  # [ist,pocs] interpolation solver; implies preset=paper
+# par.float("alpha")  # [0 to 1] IST feedback weight; default 1, falling to 0 with denoise=y; implies preset=paper
+# par.int("passes")  # [from 1] solver iterations in each cycle; implies preset=paper
+# par.int("cycles")  # [from 1] cycles of learning and interpolation; implies preset=paper
+# par.string("select", "montecarlo")  # [montecarlo,random,regular,full] how training patches are chosen
+# par.float("k")  # [from 0] keep a patch with probability k times its relative variance
+# par.float("percent")  # [0 to 100] percentage of all patches to train on
+# par.string("mask")  # input file: non-zero where known, per trace or per sample; auto: zero traces are gaps
+# par.string("dict")  # input file: saved dictionary to use in place of learning
+# par.string("dictout")  # output file: save the learned dictionary
+# par.string("residual")  # output file: also write input minus output
+# par.string("io", "auto")  # [auto,m8r,builtin] how RSF is read and written
+# par.int("threads")  # [1 to 4096] threads; default OMP_NUM_THREADS, else the cores allowed
+# par.int("memsize")  # [from 1] memory for samples in megabytes; default RSFMEMSIZE
+# par.float("holdout", 0)  # [0 to 0.5] share of recorded traces withheld to report the SNR of filling
+# par.string("scheduler")  # Dask scheduler: its address, its file, or local to start one
+# par.string("checkpoint")  # folder that keeps finished tiles, so that a killed job resumes
+# par.bool("verb", n)  # [y/n] report what was estimated and chosen
+# par.string("par")  # file of key=value words, read in place of this argument
+# par.string("out")  # name of the binary of the output; stdout puts the samples after the header
+# par.string("datapath")  # prefix of the names of binaries; default from .datapath or DATAPATH
+
+import sys
+from pathlib import Path
+
+
+def main() -> int:
+    from seisdict.programs import filters
+
+    return filters.main("mcddtf")
+
+
+if __name__ == "__main__":
+    sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # to run in place, without installing
+    sys.exit(main())

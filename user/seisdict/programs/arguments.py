@@ -1,0 +1,117 @@
+"""Madagascar's key=value command line, read into declared parameters."""
+
+import logging
+import re
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+from seisdict.base.errors import SeisdictError
+from seisdict.files.header import MOST_AXES, assignments, read_header, unquoted
+from seisdict.files.places import explained
+from seisdict.options.declare import Declared, Parameter
+
+Group = TypeVar("Group", bound=Declared)
+
+TRUTHS = dict.fromkeys(("y", "yes", "1", "true", "on"), True) | dict.fromkeys(
+    ("n", "no", "0", "false", "off"), False
+)
+log = logging.getLogger(__name__)
+
+
+class CommandLine:
+    """The arguments of one run. `take` each group of parameters, then `warn_of_unknown`.
+
+    Attributes
+    ----------
+    words : list of str
+        The arguments that are not key=value, such as file names.
+    wants_help : bool
+        Whether --help or -h was among them.
+    """
+
+    def __init__(self, arguments: Sequence[str]) -> None:
+        self.words: list[str] = []
+        self.wants_help = "--help" in arguments or "-h" in arguments
+        self._values: dict[str, str] = {}
+        self._typed: set[str] = set()  # keys given directly, as against those of a par= file
+        self._known: set[str] = {"par"}
+        for argument in () if self.wants_help else arguments:
+            key, sign, value = argument.partition("=")
+            if not sign or "/" in key:
+                self.words.append(argument)
+            elif key == "par":
+                self._values.update(_read_par(unquoted(value)))
+            else:
+                self._values[key] = unquoted(value)
+                self._typed.add(key)
+        if "" in self._values:
+            raise SeisdictError("an = stands alone; write key=value without spaces")
+
+    def take(self, group: type[Group]) -> Group:
+        """The parameters of `group`, converted and checked."""
+        return group(**{name: self.value(name, each) for name, each in group.parameters().items()})
+
+    def value(self, name: str, parameter: Parameter) -> Any:
+        self._known.add(name)
+        text = self._values.get(name)
+        if text == "":
+            raise SeisdictError(f"{name}= has no value; give one, with no space after the =, or leave it out")
+        return parameter.checked(name, None if text is None else _converted(name, text, parameter))
+
+    def warn_of_unknown(self, ignored: Iterable[str] = ()) -> None:
+        """A par= file may serve other programs too, so its keys are reported only if they look mistyped."""
+        for key in self._values:
+            if key in self._known or key in ignored:
+                continue
+            typed = key in self._typed
+            nearest = get_close_matches(key.lower().lstrip("-"), self._known, 1, 0 if typed else 0.75)
+            if nearest:
+                log.warning("%s= is not a parameter and is ignored; the nearest is %s=", key, nearest[0])
+
+
+def _read_par(name: str) -> dict[str, str]:
+    with explained(f"read par={name}"), open(name, "rb") as stream:
+        text = read_header(stream, f"par={name}")[0].text
+    values = dict(assignments(text, f"par={name}"))
+    if values.pop("par", None) is not None:
+        log.warning("par=%s names another par=, which is not followed; give both on the command line", name)
+    spaced = re.search(r"^\s*(\w+)[ \t]+=", text, re.MULTILINE)
+    if spaced:
+        raise SeisdictError(f"par={name} has a space after {spaced[1]}; write key=value without spaces")
+    values.pop("", None)  # a rule of = signs in a comment
+    return values
+
+
+def _converted(name: str, text: str, parameter: Parameter) -> Any:
+    """`text` as the parameter's type. What does not convert is left for its check to refuse."""
+    if parameter.kind == "bool":
+        if text.lower() not in TRUTHS:
+            raise SeisdictError(f"{name}={text} must be y or n")
+        return TRUTHS[text.lower()]
+    if parameter.kind == "ints":
+        return [number for item in text.split(",") for number in _repeated(name, text, item.strip())]
+    if parameter.kind in ("int", "float"):
+        return _number(text)
+    return text
+
+
+def _repeated(name: str, text: str, item: str) -> list[int]:
+    """In Madagascar's lists 3x8 and 3*8 mean 8,8,8."""
+    found = re.fullmatch(r"(?:([1-9][0-9]{0,8})[x*])?([+-]?[0-9]{1,18})", item)
+    if not found:
+        raise SeisdictError(f"{name}={text} must be whole numbers with commas between, such as 16,8,8")
+    count, value = int(found[1] or 1), int(found[2])
+    if count > 5 and count != value:
+        log.warning("%s=%s means %d repeated; for two sizes write %d,%d", name, text, value, count, value)
+    return [value] * min(count, MOST_AXES)
+
+
+def _number(text: str) -> int | float | str:
+    if re.fullmatch(r"[+-]?[0-9]{1,100}", text):
+        return int(text)
+    try:
+        number = float(text)
+    except ValueError:
+        return text
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number

@@ -1,0 +1,83 @@
+"""The five programs: read the command line, and only then load what the work needs."""
+
+import logging
+import os
+import stat
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from seisdict import __version__
+from seisdict.base.errors import SeisdictError
+from seisdict.methods.catalogue import METHODS, Method
+from seisdict.options.common import Options
+from seisdict.options.job import Files, Running
+from seisdict.programs.arguments import CommandLine
+from seisdict.programs.console import be_verbose, run_program
+from seisdict.programs.manual import CONVENTIONS, DIP, program_page
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Request:
+    """All that a command line asks of a program."""
+
+    method: Method
+    options: Options
+    files: Files
+    running: Running
+    dip: str | None
+    out: str | None
+    datapath: str | None
+    dry_run: bool
+
+    @classmethod
+    def of(cls, method: Method, line: CommandLine) -> "Request":
+        usual = {name: line.value(name, parameter) for name, parameter in CONVENTIONS.items()}
+        return cls(
+            method,
+            line.take(method.options),
+            line.take(Files),
+            line.take(Running),
+            line.value("dip", DIP) if method.takes_dip else None,
+            usual["out"] or usual["--out"],
+            usual["datapath"],
+            usual["--dryrun"],
+        )
+
+
+def main(name: str) -> int:
+    """Run the method `name` as a filter from stdin to stdout, and return the exit status."""
+    method = METHODS[name]
+    return run_program(method.program, lambda: _run(method, sys.argv[1:]))
+
+
+def _run(method: Method, arguments: Sequence[str]) -> None:
+    line = CommandLine(arguments)
+    if "--version" in line.words:
+        print(f"{method.program} (seisdict) {__version__}")
+        return
+    if line.wants_help or (not arguments and _nothing_on_stdin()):
+        print(program_page(method))
+        return
+    request = Request.of(method, line)
+    if _nothing_on_stdin():
+        raise SeisdictError(f"there is no input; run {method.program} < in.rsf > out.rsf, or with --help")
+    line.warn_of_unknown(ignored=("tmpdatapath", "--readwrite"))
+    for word in line.words:
+        if word != "-":
+            log.warning("%s is ignored; parameters are key=value, and the input comes on stdin", word)
+    if request.running.verb:
+        be_verbose()
+
+    # Our own threads each call a serial BLAS; told before it loads, BLAS starts no idle pool.
+    os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    from seisdict.programs.job import run_job
+
+    run_job(request)
+
+
+def _nothing_on_stdin() -> bool:
+    """A terminal or /dev/null. An empty file or pipe is no call for help: a program upstream failed."""
+    return sys.stdin is None or stat.S_ISCHR(os.fstat(0).st_mode)

@@ -1,0 +1,90 @@
+"""The help pages, from the declarations of the parameters."""
+
+import textwrap
+from collections.abc import Mapping
+
+from seisdict import __version__
+from seisdict.methods.catalogue import Method
+from seisdict.options.declare import Declared, Parameter
+from seisdict.options.job import Files, Running
+
+DIP = Parameter("input", "local slopes in samples a trace, as from sfdip; estimated if absent")
+
+# What every Madagascar program takes.
+CONVENTIONS = {
+    "par": Parameter("text", "file of key=value words, read in place of this argument"),
+    "out": Parameter("text", "name of the binary of the output; stdout puts the samples after the header"),
+    "datapath": Parameter("text", "prefix of the names of binaries; default from .datapath or DATAPATH"),
+    "--out": Parameter("text", "the same as out=, which wins"),
+    "--dryrun": Parameter("bool", "write only the header, and compute nothing", False),
+}
+
+COMMENTS = """\
+No parameter is needed: the noise level is estimated and the dictionary is learned from the data.
+With mask= the missing traces are filled and the recorded ones are kept, unless denoise=y.
+Without it, dead traces and mutes stay zero."""
+
+TYPE_NAMES = {"choice": "string", "text": "string", "input": "file", "output": "file"}
+
+
+def parameters_of(method: Method) -> dict[str, Parameter]:
+    """Everything that the program of `method` takes."""
+    dip = {"dip": DIP} if method.takes_dip else {}
+    return method.options.parameters() | dip | Files.parameters() | Running.parameters() | CONVENTIONS
+
+
+def program_page(method: Method) -> str:
+    synopsis = f"{method.program} < in.rsf > out.rsf [key=value ...]"
+    return help_page(method.program, method.summary, synopsis, parameters_of(method), comments=COMMENTS)
+
+
+def help_page(
+    name: str,
+    summary: str,
+    synopsis: str,
+    *groups: type[Declared] | Mapping[str, Parameter],
+    comments: str = "",
+) -> str:
+    """A page with the sections of sfdoc."""
+    listed = [group if isinstance(group, Mapping) else group.parameters() for group in groups]
+    entries = [_entry(key, parameter) for group in listed for key, parameter in group.items()]
+    sections = {
+        "NAME": name,
+        "DESCRIPTION": summary,
+        "SYNOPSIS": synopsis,
+        "COMMENTS": comments,
+        "PARAMETERS": "\n".join(entries),
+        "VERSION": f"seisdict {__version__}",
+    }
+    return "\n".join(f"{head}\n{textwrap.indent(body, '    ')}" for head, body in sections.items() if body)
+
+
+def type_name(parameter: Parameter) -> str:
+    return TYPE_NAMES.get(parameter.kind, parameter.kind)
+
+
+def default_text(parameter: Parameter) -> str:
+    """The default as it would be typed; empty where the preset or the data decide."""
+    default = parameter.default
+    if isinstance(default, bool):
+        return "y" if default else "n"
+    if isinstance(default, tuple):
+        return ",".join(map(str, default))
+    return "" if default is None else f"{default:g}" if isinstance(default, float) else str(default)
+
+
+def range_text(parameter: Parameter) -> str:
+    low, high = parameter.low, parameter.high
+    if parameter.kind == "bool" or parameter.choices:
+        return ",".join(parameter.choices) or "y/n"
+    if low is not None and high is not None:
+        return f"{low:g} to {high:g}"
+    return f"from {low:g}" if low is not None else f"up to {high:g}" if high is not None else ""
+
+
+def _entry(name: str, parameter: Parameter) -> str:
+    allowed = range_text(parameter)
+    lead = f"{type_name(parameter):7}{name}={default_text(parameter)}" + (f" [{allowed}]" if allowed else "")
+    indent = " " * 34
+    text = textwrap.fill(parameter.help, 104, initial_indent=indent, subsequent_indent=indent)
+    return lead + text[len(lead) :] if len(lead) < len(indent) - 1 else f"{lead}\n{text}"
