@@ -1,5 +1,6 @@
 """The samples, mask and slopes of a job: checked against each other, then read a block at a time."""
 
+import hashlib
 import math
 from dataclasses import dataclass
 from itertools import accumulate
@@ -23,6 +24,18 @@ class Block:
     data: Array
     known: Array | None
     dip: Array | None
+
+    def live(self) -> Array:
+        """True where a sample was recorded and is not zero."""
+        return self.data != 0 if self.known is None else (self.data != 0) & self.known
+
+
+@dataclass(frozen=True)
+class Scan:
+    """What one pass over the inputs found."""
+
+    loudest: Shape  # position of the largest recorded sample
+    digest: str  # of everything that can shape the result, if it was asked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,21 +65,34 @@ class Inputs:
         dip = None if self.dip is None else _single(self.dip.read(box))
         return Block(data, self._known(box, data), dip)
 
-    def check(self) -> None:
-        """Refuse what no method can use, in one pass over the inputs."""
-        any_known = False
+    def gather(self, box: Box) -> Block:
+        """A block within one gather, without the axes that count gathers."""
+        block, one = self.read(box), (0,) * len(self.layout.gathers)
+        known, dip = (None if each is None else each[one] for each in (block.known, block.dip))
+        return Block(block.data[one], known, dip)
+
+    def scan(self, digest: bool) -> Scan:
+        """Refuse what no method can use, before any of it is computed."""
+        any_known, peak, loudest, hashed = False, 0.0, (0,) * len(self.layout.shape), hashlib.sha256()
         for box in slabs(self.layout.shape):
             block = self.read(box)
-            usable = np.isfinite(block.data)
+            size = np.abs(block.data)
             if block.known is not None:
-                usable |= ~block.known
+                np.copyto(size, 0, where=~block.known)
                 any_known |= bool(block.known.any())
-            self._require(usable, box, block.data, "the input", "remove it, or mark it missing with mask=")
+            self._require(
+                np.isfinite(size), box, size, "the input", "remove it, or mark it missing with mask="
+            )
             if block.dip is not None:
                 self._require(np.isfinite(block.dip), box, block.dip, "dip=", "give finite slopes")
+            if size.max() > peak:
+                peak, loudest = size.max(), _position(box, size.shape, size.argmax())
+            for each in (block.data, block.known, block.dip) if digest else ():
+                hashed.update(b"-" if each is None else np.ascontiguousarray(each).data)
         if self.mask is not None and not any_known:
             reason = "mask=auto finds only zero traces" if self.mask == "auto" else "the mask is all zero"
             raise SeisdictError(f"{reason}, so nothing is known to fill from")
+        return Scan(loudest, hashed.hexdigest() if digest else "")
 
     def _known(self, box: Box, data: Array) -> Array | None:
         if self.mask is None:
@@ -77,18 +103,26 @@ class Inputs:
             return values != 0
         if self.layout.given[-1] != self.layout.shape[-1]:  # a time slice: each sample is a trace
             return data != 0
-        traces = data if data.shape[-1] == self.layout.shape[-1] else self.data.read(box[:-1])
-        return (traces != 0).any(axis=-1, keepdims=True)
+        known = (data != 0).any(axis=-1, keepdims=True)
+        samples, part = self.layout.shape[-1], data.shape[-1]
+        if part < samples and not known.all():  # a trace that is muted in this block may be live in another
+            for start in range(0, samples, part):
+                known |= (self.data.read((*box[:-1], slice(start, start + part))) != 0).any(-1, keepdims=True)
+        return known
 
     def _require(self, good: Array, box: Box, values: Array, name: str, remedy: str) -> None:
         if good.all():
             return
-        at = np.unravel_index(np.argmin(good), good.shape)
-        ours = tuple(int(i + cut.start) for i, cut in zip(at, box, strict=True))
+        ours = _position(box, good.shape, good.argmin())
         theirs = np.unravel_index(np.ravel_multi_index(ours, self.layout.shape), self.layout.given)
         position = ", ".join(f"i{axis}={i}" for axis, i in enumerate(theirs[::-1], 1))
-        what = "NaN" if np.isnan(values[at]) else "infinity (or a value beyond float32)"
+        what = "NaN" if np.isnan(values.flat[good.argmin()]) else "infinity (or a value beyond float32)"
         raise SeisdictError(f"{name} holds {what} at {position}, counting from 0; {remedy}")
+
+
+def _position(box: Box, shape: Shape, flat: int | np.integer) -> Shape:
+    """Where in the volume a sample of the block of `shape`, read from `box`, lies."""
+    return tuple(int(i + cut.start) for i, cut in zip(np.unravel_index(flat, shape), box, strict=True))
 
 
 def _single(values: Array) -> Array:

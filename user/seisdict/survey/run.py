@@ -1,23 +1,33 @@
 """Run a method over a whole survey."""
 
+import math
 import os
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from seisdict import __version__
 from seisdict.base import progress
 from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.base.threads import using_threads
 from seisdict.dictionaries.learned import Dictionary
 from seisdict.methods.catalogue import Method
-from seisdict.methods.flow import recover
 from seisdict.options.common import Options
 from seisdict.options.job import Running
+from seisdict.survey.checkpoint import Checkpoint, digest_of
 from seisdict.survey.inputs import Inputs, Mask
+from seisdict.survey.job import Job
 from seisdict.survey.layout import Layout
-from seisdict.survey.volumes import Volume, whole
+from seisdict.survey.tiles import Tiling
+from seisdict.survey.volumes import Volume
 
+Runner = Callable[[Callable[[Job, int], Any], Job, Sequence[int]], list[Any]]
+
+SHARE = True
+MOST_TRIALS = 16  # tiles that holdout= fills a second time
 DEFAULT_MEMSIZE = 2000  # fixed, not read from the machine, so that a command gives the same bytes anywhere
 
 
@@ -55,25 +65,94 @@ def run_survey(
     want_dictionary: bool = False,
     residual: Volume | None = None,
 ) -> Summary:
+    """Recover `data` into `output`, a tile at a time, here or on a cluster.
+
+    `output` has the `output_shape`, and `residual` the shape of `data`. With `want_dictionary`, one
+    dictionary is learned for the whole survey and used on all of it.
+    """
     layout = Layout.of(method, data.shape, options)
     inputs = Inputs.of(layout, data, mask, dip)
-    inputs.check()
-    output = output.reshaped(layout.arranged(layout.refined))
-    gathers = list(np.ndindex(layout.gathers))
-    first, sigmas = dictionary, []
-    with using_threads(running.threads):
-        for count, index in enumerate(gathers):
-            lead = tuple(slice(i, i + 1) for i in index)
-            block = inputs.read(lead + whole(layout.gather))
-            one = (0,) * len(index)
-            known, slopes = (None if each is None else each[one] for each in (block.known, block.dip))
-            shared = first if want_dictionary else dictionary
-            with progress.share(count / len(gathers), (count + 1) / len(gathers)):
-                result = recover(method, block.data[one], options, known=known, dip=slopes, dictionary=shared)
-            output.write(lead, result.data)
-            if residual is not None:
-                difference = block.data - result.data[..., :: layout.factor, :]
-                residual.reshaped(layout.shape).write(lead, difference)
-            first = first or result.dictionary
-            sigmas.append(result.sigma)
-    return Summary(first, float(np.median(sigmas)), None, len(gathers))
+    budget = memory_budget(running)
+    if running.holdout and mask is None and layout.factor == 1:
+        raise SeisdictError("holdout= tests the filling of traces; give it with mask=")
+    scan = inputs.scan(digest=running.checkpoint is not None)
+    footprint = method.load().footprint(layout.gather, options, mask is not None or running.holdout > 0)
+    tiling = Tiling.plan(layout, footprint, budget)
+    cut = len(tiling) > math.prod(layout.gathers)
+    learn_once = dictionary is None and len(tiling) > 1 and (want_dictionary or (cut and SHARE))
+
+    checkpoint = None
+    if running.checkpoint is not None:
+        identity = {
+            "version": __version__,
+            "program": method.program,
+            "input": [layout.shape, scan.digest],
+            **asdict(options),
+            "memsize": [tiling.core, tiling.halo, tiling.capacity if learn_once else None],
+            "dict": digest_of(dictionary),
+            "dictout": learn_once,
+            "holdout": running.holdout,
+        }
+        checkpoint = Checkpoint.open(running.checkpoint, identity)
+
+    job = Job(
+        method=method,
+        options=options,
+        inputs=inputs,
+        output=output.reshaped(layout.arranged(layout.refined)),
+        residual=None if residual is None else residual.reshaped(layout.shape),
+        tiling=tiling,
+        loudest=scan.loudest,
+        holdout=running.holdout,
+        dictionary=dictionary,
+        checkpoint=checkpoint,
+    )
+    if running.scheduler is None:
+        with using_threads(running.threads):
+            return _carry_out(job, _run_here, learn_once)
+
+    from seisdict.survey.cluster import connected, on_disk
+
+    with connected(running) as cluster, on_disk(job) as stored:
+        return _carry_out(stored, cluster.run, learn_once)
+
+
+def _carry_out(job: Job, run: Runner, learn_once: bool) -> Summary:
+    tiles = range(len(job.tiling))
+    trials = _trial_tiles(job) if job.holdout else []
+    tried, learned = np.cumsum([len(trials), learn_once]) / (len(trials) + learn_once + len(tiles))
+
+    # Trials come first, so that no dictionary of theirs has seen the traces they withhold.
+    with progress.share(0, tried):
+        energies = run(Job.try_tile, job, trials)
+    if learn_once:
+        with progress.share(tried, learned):
+            job = replace(job, dictionary=run(Job.learn, job, [job.options.seed])[0])
+    with progress.share(learned, 1):
+        sigmas, dictionaries = zip(*run(Job.recover_tile, job, tiles), strict=True)
+
+    dictionary = job.dictionary or dictionaries[job.tiling.number_at(job.loudest)]
+    sigma = float(np.median([each for each in sigmas if each > 0] or [0]))
+    return Summary(dictionary, sigma, _holdout_snr(energies) if trials else None, len(tiles))
+
+
+def _run_here(work: Callable[[Job, int], Any], job: Job, numbers: Sequence[int]) -> list[Any]:
+    outcomes = []
+    for done, number in enumerate(numbers):
+        with progress.share(done / len(numbers), (done + 1) / len(numbers)):
+            outcomes.append(work(job, number))
+    return outcomes
+
+
+def _trial_tiles(job: Job) -> list[int]:
+    """A random sample of the tiles, and the loudest, which is sure to hold recorded traces."""
+    count = len(job.tiling)
+    chosen = np.random.default_rng(job.options.seed).choice(count, min(count, MOST_TRIALS), replace=False)
+    return sorted({*chosen.tolist(), job.tiling.number_at(job.loudest)})
+
+
+def _holdout_snr(energies: list[tuple[float, float]]) -> float:
+    """NaN where no gather had two recorded traces, one to withhold and one to fill it from."""
+    signal, error = np.sum(energies, axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return float(10 * np.log10(signal / error))

@@ -1,0 +1,131 @@
+"""Cut gathers that do not fit in memory into tiles with halos."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisdict.base.arrays import Shape
+from seisdict.base.errors import SeisdictError
+from seisdict.methods.footprint import Footprint
+from seisdict.survey.layout import Layout, sizes
+from seisdict.survey.volumes import Box
+
+# Beyond a method's own memory: the block as read, its masks and its scaled copy; then the output, twice.
+BYTES_AN_INPUT, BYTES_AN_OUTPUT = 16, 8
+OVERDRAFT = 64 << 20  # how far the smallest useful tile may exceed a very small memsize=
+
+
+@dataclass(frozen=True)
+class Tile:
+    """`padded` is read and recovered; `core` is the part that is kept. Both are boxes of the input."""
+
+    core: Box
+    padded: Box
+
+    def inner(self) -> Box:
+        """The core within the padded block."""
+        return tuple(
+            slice(core.start - padded.start, core.stop - padded.start)
+            for core, padded in zip(self.core, self.padded, strict=True)
+        )
+
+    def refined(self, factor: int, traces: int) -> "Tile":
+        """The same tile of the output, where an axis of `traces` has been refined by `factor`."""
+
+        def refine(box: Box) -> Box:
+            stop = min(box[-2].stop * factor, (traces - 1) * factor + 1)
+            return (*box[:-2], slice(box[-2].start * factor, stop), box[-1])
+
+        return Tile(refine(self.core), refine(self.padded))
+
+
+@dataclass(frozen=True)
+class Tiling:
+    """Tiles in the order of a file. They depend on the shape, the options and `memsize=` alone."""
+
+    shape: Shape
+    core: Shape
+    halo: Shape
+    capacity: int  # samples that can be recovered at once
+
+    @classmethod
+    def plan(cls, layout: Layout, footprint: Footprint, budget: int) -> "Tiling":
+        shape = layout.gather
+        cost = footprint.bytes_per_sample + BYTES_AN_INPUT + BYTES_AN_OUTPUT * layout.factor
+        grid = footprint.grid or (1,) * len(shape)
+        reach = (*footprint.halo[:-2], max(footprint.halo[-2], layout.factor > 1), footprint.halo[-1])
+        halo = tuple(map(_rounded_up, reach, grid))
+        # Halos are work done twice, so cores narrower than their two halos are a last resort.
+        for allowed, narrowest in ((budget, 2.0), (budget + OVERDRAFT, 0.5)):
+            smallest = tuple(_rounded_up(max(1, narrowest * h), g) for h, g in zip(halo, grid, strict=True))
+            core = _largest_core(shape, halo, grid, smallest, allowed / cost)
+            size = math.prod(map(_padded_length, shape, core, halo))
+            if size * cost <= budget + OVERDRAFT:
+                lead = len(layout.gathers)
+                return cls(
+                    layout.shape, (1,) * lead + core, (0,) * lead + halo, max(size, int(budget / cost))
+                )
+        raise SeisdictError(
+            f"memsize={budget >> 20} cannot hold one tile of {sizes(shape)} data with its halo; "
+            f"give memsize={math.ceil(size * cost / 2**20)} or more, a smaller patch= or a smaller ndim="
+        )
+
+    @property
+    def counts(self) -> Shape:
+        return tuple(-(-n // core) for n, core in zip(self.shape, self.core, strict=True))
+
+    def __len__(self) -> int:
+        return math.prod(self.counts)
+
+    def tile(self, number: int) -> Tile:
+        core, padded = [], []
+        index = map(int, np.unravel_index(number, self.counts))
+        for i, n, size, halo in zip(index, self.shape, self.core, self.halo, strict=True):
+            core.append(slice(i * size, min((i + 1) * size, n)))
+            padded.append(slice(max(i * size - halo, 0), min((i + 1) * size + halo, n)))
+        return Tile(tuple(core), tuple(padded))
+
+    def number_at(self, position: Shape) -> int:
+        index = [i // size for i, size in zip(position, self.core, strict=True)]
+        return int(np.ravel_multi_index(index, self.counts))
+
+
+def _largest_core(shape: Shape, halo: Shape, grid: Shape, smallest: Shape, capacity: float) -> Shape:
+    """Add cuts one at a time, each where it frees most memory for the work it repeats, until a tile fits."""
+    core = list(shape)
+    while math.prod(map(_padded_length, shape, core, halo)) > capacity:
+        offers = []
+        for axis, (n, now, h) in enumerate(zip(shape, core, halo, strict=True)):
+            size = _next_size(n, now, h, grid[axis])
+            if size >= smallest[axis]:
+                freed = math.log(_padded_length(n, now, h) / _padded_length(n, size, h))
+                repeated = math.log(_work(n, size, h) / _work(n, now, h))
+                offers.append((repeated / freed, axis, size))
+        if not offers:
+            break
+        _, axis, core[axis] = min(offers)
+    return tuple(core)
+
+
+def _next_size(length: int, size: int, halo: int, grid: int) -> int:
+    """The largest even share of `length` on the grid that makes a smaller tile than `size` does, or 0."""
+    for count in range(-(-length // size) + 1, length + 1):
+        smaller = _rounded_up(length / count, grid)
+        if _padded_length(length, smaller, halo) < _padded_length(length, size, halo):
+            return smaller
+        if smaller <= grid:
+            break
+    return 0
+
+
+def _padded_length(length: int, size: int, halo: int) -> int:
+    return min(length, size + halo * min(2, -(-length // size) - 1))
+
+
+def _work(length: int, size: int, halo: int) -> int:
+    return length + 2 * halo * (-(-length // size) - 1)
+
+
+def _rounded_up(value: float, grid: int) -> int:
+    return math.ceil(value / grid) * grid
