@@ -16,6 +16,7 @@ from seisdict.programs.manual import (
     default_text,
     parameters_of,
     range_text,
+    sfdoc_fields,
     type_name,
 )
 
@@ -71,13 +72,12 @@ gets a warning with the nearest name.
 
 def sfdoc_line(name: str, parameter: Parameter) -> str:
     """What sfdoc's scanner takes for a declaration. It copies the text into Python source unescaped."""
-    kind = parameter.kind if parameter.kind in ("int", "float", "bool") else "string"
-    default = default_text(parameter)
-    arguments = f'"{name}"' + (f', "{default}"' if kind == "string" else f", {default}") * bool(default)
-    allowed = range_text(parameter)
-    role = {"input": "input file: ", "output": "output file: "}.get(parameter.kind, "")
-    text = re.sub(r"[#\\'\"\[\]]", "", parameter.help)
-    return f"# par.{kind}({arguments})  # {f'[{allowed}] ' if allowed else ''}{role}{text}"
+    kind, default, allowed, meaning = sfdoc_fields(parameter)
+    if kind not in ("int", "float", "bool"):
+        kind, default = "string", default and f'"{default}"'
+    arguments = f'"{name}", {default}' if default else f'"{name}"'
+    text = re.sub(r"[#\\'\"\[\]]", "", meaning)
+    return f"# par.{kind}({arguments})  # {f'{allowed} {text}'.strip()}"
 
 
 def main_text(method: Method) -> str:

@@ -17,7 +17,7 @@ from seisdict.dictionaries.learned import Dictionary
 from seisdict.files.header import Header
 from seisdict.files.places import Name
 from seisdict.files.reading import RsfInput
-from seisdict.files.writing import Placement, write_rsf
+from seisdict.files.writing import EMBEDDED, write_rsf
 
 VERSION = 1
 
@@ -25,7 +25,7 @@ VERSION = 1
 def save_dictionary(path: Name, dictionary: Dictionary) -> None:
     """Write `dictionary` as one self-contained RSF file that sfgrey can show."""
     samples, keys = as_rsf(dictionary)
-    write_rsf(path, samples, placement=Placement(out="stdout"), **keys)
+    write_rsf(path, samples, placement=EMBEDDED, **keys)
 
 
 def load_dictionary(path: Name) -> Dictionary:

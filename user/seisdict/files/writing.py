@@ -41,12 +41,16 @@ class Placement:
     spared: tuple[Path, ...] = ()  # files in use, which no output may replace
 
 
+USUAL = Placement()
+EMBEDDED = Placement(out="stdout")  # one self-contained file
+
+
 def write_rsf(
     name: Name | None,
     samples: Array,
     *,
     like: Header | None = None,
-    placement: Placement = Placement(),
+    placement: Placement = USUAL,
     **keys: Any,
 ) -> None:
     """Write `samples`, time last, to the file `name`, or to stdout for None.
@@ -66,7 +70,7 @@ def create_rsf(
     *,
     dtype: DTypeLike = np.float32,
     like: Header | None = None,
-    placement: Placement = Placement(),
+    placement: Placement = USUAL,
     **keys: Any,
 ) -> Iterator[DiskVolume]:
     """As `write_rsf`, a piece at a time. The volume starts as zeros; the file appears if all goes well."""

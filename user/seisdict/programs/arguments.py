@@ -2,7 +2,7 @@
 
 import logging
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
@@ -60,14 +60,26 @@ class CommandLine:
         return parameter.checked(name, None if text is None else _converted(name, text, parameter))
 
     def warn_of_unknown(self, ignored: Iterable[str] = ()) -> None:
-        """A par= file may serve other programs too, so its keys are reported only if they look mistyped."""
+        for key, nearest in self._unknown():
+            if key not in ignored:
+                log.warning("%s= is not a parameter and is ignored; the nearest is %s=", key, nearest)
+
+    def refuse_unknown(self) -> None:
+        """For a command that a mistyped key would turn on the wrong files."""
+        for key, nearest in self._unknown():
+            raise SeisdictError(f"{key}= is not a parameter; the nearest is {nearest}=")
+
+    def refuse_words(self) -> None:
+        if self.words:
+            raise SeisdictError(f"{self.words[0]} is not key=value; --help lists the parameters")
+
+    def _unknown(self) -> Iterator[tuple[str, str]]:
+        """Each with the nearest known key. A par= file may serve other programs too: only its typos count."""
         for key in self._values:
-            if key in self._known or key in ignored:
-                continue
-            typed = key in self._typed
-            nearest = get_close_matches(key.lower().lstrip("-"), self._known, 1, 0 if typed else 0.75)
-            if nearest:
-                log.warning("%s= is not a parameter and is ignored; the nearest is %s=", key, nearest[0])
+            if key not in self._known:
+                likeness = 0 if key in self._typed else 0.75
+                for nearest in get_close_matches(key.lower().lstrip("-"), self._known, 1, likeness):
+                    yield key, nearest
 
 
 def _read_par(name: str) -> dict[str, str]:

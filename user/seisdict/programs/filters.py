@@ -6,6 +6,7 @@ import stat
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from seisdict import __version__
 from seisdict.base.errors import SeisdictError
@@ -51,6 +52,11 @@ def main(name: str) -> int:
     """Run the method `name` as a filter from stdin to stdout, and return the exit status."""
     method = METHODS[name]
     return run_program(method.program, lambda: _run(method, sys.argv[1:]))
+
+
+def command_for(name: str) -> list[str]:
+    """A command that runs the program of the method `name` from this copy of seisdict, whatever the PATH."""
+    return [sys.executable, "-P", str(Path(__file__).resolve().parents[1] / f"M{name}.py")]
 
 
 def _run(method: Method, arguments: Sequence[str]) -> None:

@@ -33,9 +33,13 @@ def parameters_of(method: Method) -> dict[str, Parameter]:
     return method.options.parameters() | dip | Files.parameters() | Running.parameters() | CONVENTIONS
 
 
+def synopsis_of(method: Method) -> str:
+    return f"{method.program} < in.rsf > out.rsf [key=value ...]"
+
+
 def program_page(method: Method) -> str:
-    synopsis = f"{method.program} < in.rsf > out.rsf [key=value ...]"
-    return help_page(method.program, method.summary, synopsis, parameters_of(method), comments=COMMENTS)
+    parameters = parameters_of(method)
+    return help_page(method.program, method.summary, synopsis_of(method), parameters, comments=COMMENTS)
 
 
 def help_page(
@@ -82,9 +86,21 @@ def range_text(parameter: Parameter) -> str:
     return f"from {low:g}" if low is not None else f"up to {high:g}" if high is not None else ""
 
 
-def _entry(name: str, parameter: Parameter) -> str:
+def sfdoc_fields(parameter: Parameter) -> tuple[str, str, str, str]:
+    """Type, default, range and description, as Madagascar's table of programs holds them."""
     allowed = range_text(parameter)
-    lead = f"{type_name(parameter):7}{name}={default_text(parameter)}" + (f" [{allowed}]" if allowed else "")
+    role = f"{parameter.kind} file: " if parameter.kind in ("input", "output") else ""
+    return (
+        type_name(parameter),
+        default_text(parameter),
+        f"[{allowed}]" if allowed else "",
+        role + parameter.help,
+    )
+
+
+def _entry(name: str, parameter: Parameter) -> str:
+    kind, default, allowed, meaning = sfdoc_fields(parameter)
+    lead = f"{kind:7}{name}={default} {allowed}".rstrip()
     indent = " " * 34
-    text = textwrap.fill(parameter.help, 104, initial_indent=indent, subsequent_indent=indent)
+    text = textwrap.fill(meaning, 104, initial_indent=indent, subsequent_indent=indent)
     return lead + text[len(lead) :] if len(lead) < len(indent) - 1 else f"{lead}\n{text}"
