@@ -56,7 +56,9 @@ class RsfInput(ExitStack):
             self._count = math.prod(self.shape)
             self._ahead, self._offset = ahead or b"", 0
             self.binary: Path | None = None  # the file that holds the samples, unless they come by pipe
-            if not header_only:
+            if header_only:
+                self.binary = Path(self._located(self.header.keys["in"])).resolve()
+            else:
                 self._find_samples(embedded=ahead is not None)
             undo.pop_all()
 
@@ -133,7 +135,7 @@ class RsfInput(ExitStack):
             left -= len(chunk)
             if left <= 0:
                 return
-        raise self._cut_short(self._count - math.ceil(left / size))
+        raise self._cut_short((self._count * size - left) // size)
 
     def _raw(self) -> Iterator[bytes]:
         if self._ahead:

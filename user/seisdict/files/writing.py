@@ -5,6 +5,7 @@ renamed into place, and the header, which is what makes it a result, is written 
 """
 
 import errno
+import logging
 import math
 import os
 import re
@@ -29,6 +30,7 @@ from seisdict.survey.volumes import DiskVolume
 
 CHUNK = 1 << 22  # bytes
 STDOUT = 1
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -115,6 +117,7 @@ class RsfOutput(ExitStack):
         samples = np.ascontiguousarray(samples, self._dtype)
         with explained(self._attempt):
             if m8r and m8r.writes(samples, self._stage().parent):
+                log.info("%s is written through m8r (%s)", self._name or "the output", m8r.mode)
                 m8r.write(samples, self._stage())
             elif self._staged is not None:
                 self._staged.write_bytes(_bytes_of(samples))

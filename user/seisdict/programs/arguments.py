@@ -88,7 +88,7 @@ def _read_par(name: str) -> dict[str, str]:
     values = dict(assignments(text, f"par={name}"))
     if values.pop("par", None) is not None:
         log.warning("par=%s names another par=, which is not followed; give both on the command line", name)
-    spaced = re.search(r"^\s*(\w+)[ \t]+=", text, re.MULTILINE)
+    spaced = re.search(r"(?<!\S)(\w+)[^\S\n]+=(?!=)", re.sub(r'"[^"\n]*"', '""', text))
     if spaced:
         raise SeisdictError(f"par={name} has a space after {spaced[1]}; write key=value without spaces")
     values.pop("", None)  # a rule of = signs in a comment

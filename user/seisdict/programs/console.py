@@ -28,12 +28,13 @@ def run_program(name: str, work: Callable[[], object]) -> int:
     with _logging_as(name), _stopped_by_signals():
         try:
             work()
-            sys.stdout and sys.stdout.flush()
+            print(end="", flush=True)
         except KeyboardInterrupt as stop:
             log.error("interrupted; no result was written")
             return 128 + (stop.args[0] if isinstance(stop, Stopped) else signal.SIGINT)
-        except BrokenPipeError:  # text sent to a reader, such as head, that has seen enough
-            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # or Python's last flush complains as well
+            log.error("the pipe was closed before all was written")
         except SeisdictError as error:
             log.error("%s", error)
         except OSError as error:

@@ -49,22 +49,24 @@ def run_job(request: Request) -> None:
             outputs[tag].publish(header, spacings if tag == "out" else {})
 
 
+def _named(standard: str, **sides: str | None) -> dict[str, str | None]:
+    """The standard stream, which has no name, then the side files that were given."""
+    return {standard: None} | {tag: name for tag, name in sides.items() if name is not None}
+
+
 def _open_inputs(request: Request, files: ExitStack) -> dict[str, RsfInput]:
-    inputs = {
-        "in": files.enter_context(RsfInput(None, datapath=request.datapath, header_only=request.dry_run))
-    }
     mask = None if request.files.mask == "auto" else request.files.mask
-    for tag, name in (("mask", mask), ("dip", request.dip), ("dict", request.files.dict)):
-        if name is not None and not request.dry_run:
-            inputs[tag] = files.enter_context(RsfInput(name, f"{tag}=", datapath=request.datapath))
-    return inputs
+    return {
+        tag: files.enter_context(
+            RsfInput(name, f"{tag}=", datapath=request.datapath, header_only=request.dry_run)
+        )
+        for tag, name in _named("in", mask=mask, dip=request.dip, dict=request.files.dict).items()
+    }
 
 
 def _open_outputs(request: Request, inputs: dict[str, RsfInput], files: ExitStack) -> dict[str, RsfOutput]:
-    sides = {"residual": request.files.residual, "dictout": request.files.dictout}
-    names = {"out": None} | {tag: name for tag, name in sides.items() if name is not None}
     outputs: dict[str, RsfOutput] = {}
-    for tag, name in names.items():
+    for tag, name in _named("out", residual=request.files.residual, dictout=request.files.dictout).items():
         opened: list[RsfInput | RsfOutput] = [*inputs.values(), *outputs.values()]
         in_use: tuple[Path, ...] = tuple(path for each in opened for path in (each.path, each.binary) if path)
         out = request.out if tag == "out" else None

@@ -1,0 +1,79 @@
+import pytest
+from seisdict import SeisdictError
+from seisdict.options.common import Options
+from seisdict.programs.arguments import CommandLine
+
+
+def options(*arguments):
+    line = CommandLine(arguments)
+    taken = line.take(Options)
+    line.warn_of_unknown()
+    return taken
+
+
+@pytest.mark.parametrize(
+    ("argument", "expected"),
+    [
+        ("sigma=1e-20", 1e-20),
+        ("sigma=0", 0.0),
+        ('sigma="0.1"', 0.1),
+        ("seed=1e2", 100),
+        ("seed=12345678901234567891", 12345678901234567891),
+        ("denoise=Y", True),
+        ("denoise=true", True),
+        ("denoise=0", False),
+        ("patch=16,8", (16, 8)),
+        ("patch=2x8,3", (8, 8, 3)),
+        ("patch=3*8", (8, 8, 8)),
+    ],
+)
+def test_values(argument, expected):
+    assert getattr(options(argument), argument.partition("=")[0]) == expected
+
+
+@pytest.mark.parametrize(
+    "argument",
+    [
+        *(
+            "seed=abc",
+            "seed=3.7",
+            "seed=-1",
+            "sigma=nan",
+            "sigma=1,5",
+            "sigma=",
+            "sigma=a=b",
+            "denoise=maybe",
+        ),
+        *("patch=8x8x8", "patch=8,,8", "patch=0", "patch=0x8", "patch=2.5", "preset=Best", "par=absent"),
+    ],
+)
+def test_bad_values_are_refused_by_name(argument):
+    with pytest.raises(SeisdictError, match=argument.partition("=")[0] + "="):
+        options(argument)
+
+
+def test_a_list_that_looks_like_a_shape_gets_a_warning(caplog):
+    assert set(options("patch=16x8").patch) == {8}
+    assert "write 16,8" in caplog.text
+
+
+def test_unknown_key_gets_the_nearest_name(caplog):
+    assert options("sigam=3").sigma is None
+    assert caplog.messages == ["sigam= is not a parameter and is ignored; the nearest is sigma="]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_par_file_is_read_in_place(tmp_path, caplog, encoding):
+    (tmp_path / "p").write_text(
+        'sigma=2 seed=3\r\n===== for others:\r\nrect1=5 strenght=2\r\npreset="fast"', encoding
+    )
+    taken = options("sigma=1", f"par={tmp_path}/p", "seed=4")
+    assert (taken.sigma, taken.seed, taken.preset) == (2, 4, "fast")
+    assert caplog.messages == ["strenght= is not a parameter and is ignored; the nearest is strength="]
+
+
+def test_spaces_around_the_sign_are_never_ignored(tmp_path):
+    (tmp_path / "p").write_text("seed=1 sigma = 2\n")
+    for arguments in (["sigma", "=", "2"], ["sigma=", "2"], [f"par={tmp_path}/p"]):
+        with pytest.raises(SeisdictError, match="space"):
+            options(*arguments)
