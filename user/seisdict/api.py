@@ -3,6 +3,7 @@
 import difflib
 import inspect
 import os
+import sys
 import textwrap
 from collections.abc import Callable
 from typing import Any, TypeVar
@@ -139,6 +140,9 @@ def _run(method: Method, data: ArrayLike, given: dict[str, Any]) -> Result:
         if summary.dictionary is None:
             raise SeisdictError("the data hold nothing to learn from, so there is no dictionary for dictout=")
         save_dictionary(dictout, summary.dictionary)
+    if running.verb:
+        withheld = "" if summary.holdout_snr is None else f", {summary.holdout_snr:.2f} dB on withheld traces"
+        print(f"{method.name}: sigma={summary.sigma:.6g}, {summary.tiles} tile(s){withheld}", file=sys.stderr)
     return Result(output, summary.dictionary, summary.sigma, summary.holdout_snr)
 
 

@@ -39,11 +39,12 @@ def ksvd(
     sparsity: int,
     iterations: int,
     bound: float = 0.0,
+    threshold: float = 0.0,
     constraint: Constraint = unconstrained,
 ) -> tuple[Array, list[float]]:
     """The learned atoms, and ‖Y − DX‖² after each iteration. Signals and unit atoms are rows.
 
-    Signals are coded with at most `sparsity` atoms, fewer once the residual norm is within `bound`.
+    `sparsity`, `bound` and `threshold` end the coding of a signal, as in `Pursuit.code`.
 
     Notes
     -----
@@ -57,7 +58,7 @@ def ksvd(
     atoms = np.array(atoms, np.float32, order="C")
     objective = []
     for _ in progress.steps(range(iterations)):
-        codes = Pursuit(atoms).code(signals, sparsity, bound)
+        codes = Pursuit(atoms).code(signals, sparsity, bound, threshold)
         residual = np.ascontiguousarray(signals - codes.synthesize(atoms), np.float32)
         unused = _update_atoms(atoms, codes, residual, constraint)
         errors = np.einsum("ij,ij->i", residual, residual)

@@ -51,10 +51,11 @@ class Pursuit:
         self._columns = np.ascontiguousarray((atoms * self._gains[:, None]).T, np.float32)
         self._gram = self._columns.T @ self._columns
 
-    def code(self, signals: Array, sparsity: int, bound: float | Array = 0.0) -> Codes:
+    def code(self, signals: Array, sparsity: int, bound: float | Array = 0.0, threshold: float = 0.0) -> Codes:
         """Code each row with at most `sparsity` atoms, stopping once its residual norm is within `bound`.
 
-        `bound` is one number or one for each signal.
+        `bound` is one number or one for each signal. Coding also stops when no unit atom correlates with the
+        residual by more than `threshold`, which tells signal from noise better than a bound on long signals.
         """
         count = len(signals)
         sparsity = min(sparsity, *self._columns.shape)
@@ -70,7 +71,8 @@ class Pursuit:
             rows = slice(start, start + BLOCK)
             block = np.ascontiguousarray(signals[rows], np.float32)
             outputs = codes.chosen[rows], codes.values[rows], codes.counts[rows], codes.errors[rows]
-            _pursue(block, block @ self._columns, self._gram, self._gains, allowed[rows], *outputs)
+            correlations = block @ self._columns
+            _pursue(block, correlations, self._gram, self._gains, allowed[rows], float(threshold), *outputs)
 
         for _ in in_parallel(code_block, range(0, count, BLOCK)):
             pass
@@ -96,6 +98,7 @@ def _pursue(
     gram: Array,
     gains: Array,
     allowed: Array,
+    threshold: float,
     chosen: Array,
     values: Array,
     counts: Array,
@@ -116,7 +119,7 @@ def _pursue(
             outside = gram[j, j]
             for i in range(k):
                 outside -= basis[i, j] * basis[i, j]
-            if outside < DEPENDENT or correlations[s, j] ** 2 < ROUNDING * rounding:
+            if outside < DEPENDENT or correlations[s, j] ** 2 <= max(threshold**2, ROUNDING * rounding):
                 break
             pivots[k] = np.sqrt(outside)
             inverse = np.float32(1) / pivots[k]

@@ -30,7 +30,7 @@ LARGEST_PATCH = 4096  # samples: the SVD's cost grows with the cube of this
 LEARNING_THRESHOLD = 3.5
 THRESHOLDS = {"soft": 1.35, "hard": 2.9}
 # While interpolating, λ starts at a share of the data's RMS and falls as in the authors' runs.
-FIRST_THRESHOLDS = {"soft": 0.15, "hard": 1.5}
+FIRST_THRESHOLDS = {"soft": 0.06, "hard": 1.5}
 COOLING, PASSES, CYCLES = 0.9, 20, 4
 
 

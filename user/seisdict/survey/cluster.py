@@ -38,7 +38,8 @@ class Cluster:
         name = f"seisdict-{uuid.uuid4().hex}"
         # As a task and not as scattered data, the job outlives the worker that holds it.
         held = self.client.submit(_itself, job, key=f"job-{name}")
-        waiting, running, places = iter(enumerate(numbers)), as_completed(loop=self.client.loop), {}
+        waiting, running = iter(enumerate(numbers)), as_completed(loop=self.client.loop)
+        places: dict[Any, int] = {}
         outcomes: dict[int, Outcome] = {}
         try:
             for _ in progress.steps(numbers):

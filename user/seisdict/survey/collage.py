@@ -37,8 +37,8 @@ def collage(inputs: Inputs, halo: Shape, capacity: int, loudest: Shape, seed: in
         if len(blocks) == wanted:
             break
     if not blocks:
-        starts = np.clip(np.subtract(loudest, np.floor_divide(size, 2)), 0, np.subtract(layout.shape, size))
-        blocks = [inputs.gather(_box(starts.tolist(), size))]
+        corner = np.clip(np.subtract(loudest, np.floor_divide(size, 2)), 0, np.subtract(layout.shape, size))
+        blocks = [inputs.gather(_box(corner.tolist(), size))]
     known = [np.broadcast_to(b.known, b.data.shape) for b in blocks if b.known is not None]
     dips = [b.dip for b in blocks if b.dip is not None]
     return Block(

@@ -71,20 +71,24 @@ class Inputs:
         known, dip = (None if each is None else each[one] for each in (block.known, block.dip))
         return Block(block.data[one], known, dip)
 
+    def finite(self, box: Box, name: str) -> Block:
+        """`read`, refusing NaN and infinity unless marked missing. Messages call the data `name`."""
+        block = self.read(box)
+        good = np.isfinite(block.data) if block.known is None else np.isfinite(block.data) | ~block.known
+        self._require(good, box, block.data, name, "remove it, or mark it missing with mask=")
+        if block.dip is not None:
+            self._require(np.isfinite(block.dip), box, block.dip, "dip=", "give finite slopes")
+        return block
+
     def scan(self, digest: bool) -> Scan:
         """Refuse what no method can use, before any of it is computed."""
         any_known, peak, loudest, hashed = False, 0.0, (0,) * len(self.layout.shape), hashlib.sha256()
         for box in slabs(self.layout.shape):
-            block = self.read(box)
+            block = self.finite(box, "the input")
             size = np.abs(block.data)
             if block.known is not None:
                 np.copyto(size, 0, where=~block.known)
                 any_known |= bool(block.known.any())
-            self._require(
-                np.isfinite(size), box, size, "the input", "remove it, or mark it missing with mask="
-            )
-            if block.dip is not None:
-                self._require(np.isfinite(block.dip), box, block.dip, "dip=", "give finite slopes")
             if size.max() > peak:
                 peak, loudest = size.max(), _position(box, size.shape, size.argmax())
             for each in (block.data, block.known, block.dip) if digest else ():

@@ -21,9 +21,9 @@ class Layout:
     def of(cls, method: Method, shape: Shape, options: Options) -> "Layout":
         if not shape or 0 in shape:
             raise SeisdictError(f"the data, of shape {shape}, hold no trace; give samples with time last")
-        time, factor = len(shape) - 1, options.refinement
-        kept = tuple(axis for axis, n in enumerate(shape) if n > 1 or (axis == time and factor > 1))
-        kept = kept or (time,)
+        kept, factor = cls.whole(shape).kept, options.refinement
+        if factor > 1:  # traces of one sample are still the traces to refine
+            kept = tuple(sorted({*kept, len(shape) - 1}))
         together = min(options.ndim or method.most_axes, len(kept))
         if together > method.most_axes:
             raise SeisdictError(
@@ -33,6 +33,12 @@ class Layout:
         if factor > 1 and together == 1 < len(kept):
             raise SeisdictError(f"factor={factor} adds traces between neighbours, so it needs ndim=2")
         return cls(tuple(shape), kept, together, factor)
+
+    @classmethod
+    def whole(cls, shape: Shape) -> "Layout":
+        """Every axis that is longer than 1, as one gather."""
+        kept = tuple(axis for axis, n in enumerate(shape) if n > 1) or (len(shape) - 1,)
+        return cls(tuple(shape), kept, len(kept), 1)
 
     @property
     def shape(self) -> Shape:

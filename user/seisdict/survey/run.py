@@ -77,6 +77,8 @@ def run_survey(
         raise SeisdictError("holdout= tests the filling of traces; give it with mask=")
     scan = inputs.scan(digest=running.checkpoint is not None)
     footprint = method.load().footprint(layout.gather, options, mask is not None or running.holdout > 0)
+    if dictionary is not None and dictionary.atoms.ndim == len(layout.gather) + 1:
+        footprint = replace(footprint, halo=tuple(map(max, footprint.halo, dictionary.atoms.shape[1:])))
     tiling = Tiling.plan(layout, footprint, budget)
     cut = len(tiling) > math.prod(layout.gathers)
     learn_once = dictionary is None and len(tiling) > 1 and (want_dictionary or (cut and SHARE))

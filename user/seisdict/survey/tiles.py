@@ -82,8 +82,12 @@ class Tiling:
         core, padded = [], []
         index = map(int, np.unravel_index(number, self.counts))
         for i, n, size, halo in zip(index, self.shape, self.core, self.halo, strict=True):
-            core.append(slice(i * size, min((i + 1) * size, n)))
-            padded.append(slice(max(i * size - halo, 0), min((i + 1) * size + halo, n)))
+            start, stop = i * size, min((i + 1) * size, n)
+            behind = (
+                halo if stop - start + halo > size else 2 * halo
+            )  # a thin last tile needs more to learn from
+            core.append(slice(start, stop))
+            padded.append(slice(max(start - behind, 0), min(stop + halo, n)))
         return Tile(tuple(core), tuple(padded))
 
     def number_at(self, position: Shape) -> int:

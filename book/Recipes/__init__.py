@@ -1,0 +1,1 @@
+"""What the book's experiments share. `proj` is for SConstruct files; docs/book.md describes the rest."""

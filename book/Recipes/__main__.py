@@ -1,0 +1,9 @@
+"""`python -m Recipes module.function [file ...] key=value ...` runs a helper as a filter."""
+
+import sys
+
+from Recipes.helpers import run_as_filter
+from seisdict.programs.console import run_program
+
+name, *arguments = sys.argv[1:]
+sys.exit(run_program(name, lambda: run_as_filter(name, arguments)))

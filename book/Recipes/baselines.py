@@ -1,0 +1,104 @@
+"""The papers' fixed transforms, and BM4D: denoising by one threshold, interpolation by the papers' IST."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from Recipes.section import Section
+from seisdict.base.arrays import Array, Shape
+from seisdict.recovery.solvers import ist, nearest_start
+
+# Data, a level in the data's units, and "soft" or "hard" in; the filtered data out.
+Filter = Callable[[Array, float, str], Array]
+
+
+def _program(filtered: Filter) -> Callable[..., Section]:
+    def program(
+        section: Section,
+        *,
+        level: float,
+        shrink: str = "hard",
+        passes: int = 0,
+        start: float = 0.0,
+        denoise: bool = False,
+    ) -> Section:
+        """Denoise at `level`; or fill the zero traces in `passes`, at levels falling to it from `start`."""
+        data = section.data
+        if not passes:
+            return section.holding(filtered(data, level, shrink))
+        known = np.broadcast_to(data.any(axis=-1, keepdims=True), data.shape)
+        levels = np.geomspace(max(start, level), level, passes).tolist()
+
+        def step(estimate: Array, iteration: int) -> Array:
+            return np.array(filtered(estimate, levels[iteration], shrink), np.float32)
+
+        # Noisy traces are fed back in full until the last pass, which denoises them too.
+        alphas = [1.0] * (passes - 1) + [0.0 if denoise else 1.0]
+        return section.holding(ist(nearest_start(data, known), data, known, step, alphas))
+
+    return program
+
+
+def _shrunk(coefficients: Array, level: float | Array, rule: str) -> Array:
+    size = np.abs(coefficients)
+    return coefficients * (size > level if rule == "hard" else 1 - level / np.maximum(size, level))
+
+
+@_program
+def fourier(data: Array, level: float, rule: str) -> Array:
+    from scipy import fft
+
+    padded = [fft.next_fast_len(n + n // 4, real=True) for n in data.shape]  # against wrap-around
+    spectrum = _shrunk(fft.rfftn(data, padded), level * math.sqrt(data.size), rule)
+    return fft.irfftn(spectrum, padded)[tuple(map(slice, data.shape))]
+
+
+@_program
+def wavelet(data: Array, level: float, rule: str) -> Array:
+    """Three levels of db5, along the axes that are long enough for its ten taps."""
+    import pywt
+
+    axes = [axis for axis, n in enumerate(data.shape) if n >= 18]
+    depth = min(3, pywt.dwtn_max_level(data.shape, "db5", axes))
+    coarse, *details = pywt.wavedecn(data, "db5", level=depth, axes=axes)
+    kept = [{key: _shrunk(band, level, rule) for key, band in scale.items()} for scale in details]
+    restored = pywt.waverecn([_shrunk(coarse, level, rule), *kept], "db5", axes=axes)
+    return restored[tuple(map(slice, data.shape))]
+
+
+@cache
+def _curvelets(shape: Shape) -> tuple[Any, Array]:
+    """The transform, and the size that white noise of deviation 1 has in each coefficient's wedge."""
+    from curvelets.numpy import UDCT
+
+    transform = UDCT(shape=shape, num_scales=4 if len(shape) == 2 else 3)
+    response = transform.forward(np.random.RandomState(0).standard_normal(shape).astype(np.float32))
+    wedges = [wedge for scale in response for direction in scale for wedge in direction]
+    return transform, np.repeat([wedge.std() for wedge in wedges], [wedge.size for wedge in wedges])
+
+
+@_program
+def curvelet(data: Array, level: float, rule: str) -> Array:
+    multiple = 16 if data.ndim == 2 else 8  # of the coarsest wedges' decimation
+    padded = np.pad(data, [(0, -n % multiple) for n in data.shape], "symmetric")
+    transform, sizes = _curvelets(padded.shape)
+    kept = _shrunk(transform.vect(transform.forward(padded)), level * sizes, rule)
+    return transform.backward(transform.struct(kept))[tuple(map(slice, data.shape))]
+
+
+@_program
+def bm4d(data: Array, level: float, rule: str) -> Array:
+    """Its low-complexity profile, or its 2D one, for noise of deviation `level`.
+
+    `shrink=hard` is the first stage alone, and `shrink=wiener` both.
+    """
+    import bm4d as package
+
+    profile = package.profiles.BM4DProfileLC() if data.ndim == 3 else package.profiles.BM4DProfile2D()
+    profile.num_threads = 1  # more threads change the last digits from run to run
+    profile.max_pad_size = (4, 4, 4)  # white noise needs no more
+    stages = {"hard": package.BM4DStages.HARD_THRESHOLDING, "wiener": package.BM4DStages.ALL_STAGES}[rule]
+    return package.bm4d(data, level, profile, stages).reshape(data.shape)

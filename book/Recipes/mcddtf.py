@@ -1,0 +1,141 @@
+"""The diagrams and the timing of the Monte Carlo paper, from the selection code that sfmcddtf runs."""
+
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+import seisdict
+from Recipes import degrade
+from Recipes.names import title_of
+from Recipes.page import Page, clip_of, draw_atoms, label
+from Recipes.plots import panel, titled
+from Recipes.section import Section, coordinates
+from seisdict.base.arrays import Array
+from seisdict.base.threads import using_threads
+from seisdict.dictionaries.orthogonal import Orthogonal, learn
+from seisdict.patches import selection
+from seisdict.patches.grid import Grid
+from seisdict.patches.rows import Patches
+
+SIDE = 8
+
+
+def normalising(*, data: Section) -> Figure:
+    envelope = selection.amplitude_envelope(data.data)
+    normalised = data.holding(data.data / envelope)
+    page = Page(6, 2, (3.2, 2.4))
+    variances = _with_variances(page, {"Original": data, "Normalised": normalised})
+    counts, edges = np.histogram(variances / variances.max(), 30)
+    axes = page.panel("Histogram of (d)", xlabel="Variance, of the largest", ylabel="Patches, of the most")
+    axes.stairs(counts / counts.max(), edges, fill=True)
+    axes = page.panel("The normalising function", xlabel=label(data.axes[0]), ylabel="Amplitude")
+    axes.plot(coordinates(data.axes[0]), data.data[len(data.data) // 2], "b", label="Middle trace")
+    axes.plot(coordinates(data.axes[0]), envelope, "r--", label="Computed envelope")
+    axes.legend()
+    return page.figure
+
+
+def filtering(*, data: Section, clean: Section) -> Figure:
+    """The envelope is that of the `clean` data, as in the paper's figure."""
+    normalised = data.holding(data.data / selection.amplitude_envelope(clean.data))
+    filtered = data.holding(selection.median_filtered(normalised.data))
+    page = Page(4, 2, (3.2, 2.4))
+    _with_variances(page, {"Noisy and normalised": normalised, "Median filtered": filtered})
+    return page.figure
+
+
+def share(*, data: Section) -> Figure:
+    variances, ks = selection.complexity(data.data, _grid(data)).ravel(), np.linspace(0.005, 0.2, 40)
+    drawn = [len(selection.monte_carlo(variances, k, np.random.default_rng(0))) for k in ks]
+    page = Page(1, size=(4.5, 3.0))
+    axes = page.panel("Monte Carlo selection", xlabel="k", ylabel="Patches selected (%)")
+    axes.plot(ks, 100 * np.array(drawn) / len(variances), ".-")
+    return page.figure
+
+
+def choices(*names: str, truth: Section, noisy: Section, percent: float) -> Figure:
+    """For each selection in `names`: where its patches lie, the filters trained on them, and the result."""
+    page, clip, (down, across) = Page(4 + 3 * len(names), len(names), (2.6, 2.6)), clip_of(truth), truth.axes
+    page.section("Original", truth, clip)
+    page.section(f"Noisy, {noisy.snr(truth):.1f} dB", noisy, clip)
+    page.new_row()
+    for name in names:
+        origins = _selected(name, noisy, percent)
+        axes = page.section(f"{title_of(name)}, {len(origins)} patches", noisy, clip)
+        corners = np.transpose(np.unravel_index(origins, noisy.data.shape)) - 0.5
+        size = (across.n, down.n) if name == "full" else (SIDE, SIDE)
+        for trace, sample in corners[:1] if name == "full" else corners:
+            corner = (across.o + trace * across.d, down.o + sample * down.d)
+            style = {"color": "r", "lw": 0.6, "fill": name == "full", "alpha": 0.25 if name == "full" else 1}
+            axes.add_patch(Rectangle(corner, size[0] * across.d, size[1] * down.d, **style))
+    for name in names:
+        draw_atoms(page.panel(f"{title_of(name)} filters"), seisdict.load_dictionary(f"{name}_atoms.rsf").atoms)
+    for name in names:
+        page.section(titled(name, truth), panel(name), clip)
+    return page.figure
+
+
+def timing(*, data: Section, sizes: tuple[int, ...], percent: float, niter: int) -> Figure:
+    """CPU time of selecting and of training, on the middle n × n × n samples."""
+    selecting: dict[str, list[float]] = {"random": [], "montecarlo": []}
+    training: dict[str, list[float]] = {"full": [], "montecarlo": []}
+    start = Orthogonal.from_frame("haar", (SIDE,) * 3)
+    for size in (sizes[0], *sizes):  # the first run only loads the kernels
+        cube = degrade.crop(data, n=(size,) * 3)
+        samples = np.ascontiguousarray(cube.data)
+        for name in ("random", "full", "montecarlo"):
+            began = time.process_time()
+            patches = Patches(samples, start.patch, _selected(name, cube, percent))
+            if name in selecting:
+                selecting[name].append(time.process_time() - began)
+            if name in training:
+                with using_threads(1):
+                    learn(start, patches, 3 * float(samples.std()), niter)
+                training[name].append(time.process_time() - began)
+    page = Page(2, size=(3.6, 2.8))
+    for title, curves in ((f"Selection and {niter} training iterations", training), ("Selection", selecting)):
+        axes = page.panel(title, xlabel="n, for n × n × n samples", ylabel="CPU time (s)")
+        for name, seconds in curves.items():
+            axes.plot(sizes, seconds[1:], "o-", label=title_of(name))
+        axes.legend()
+    return page.figure
+
+
+def trend(*names: str, truth: Section, percents: tuple[float, ...], full: Section) -> Figure:
+    """SNR against the training set's size. `names` hold, selection by selection, one result a percentage."""
+    page = Page(1, size=(5.0, 3.2))
+    axes = page.panel("Denoising", xlabel="Patches trained on (% of all)", ylabel="SNR (dB)", xscale="log")
+    for curve in np.reshape(names, (-1, len(percents))):
+        axes.plot(percents, [panel(name).snr(truth) for name in curve], "o-", label=title_of(curve[0]))
+    axes.axhline(full.snr(truth), color="k", ls="--", label=title_of("full"))
+    axes.set_xticks(percents, [f"{percent:g}" for percent in percents])
+    axes.legend()
+    return page.figure
+
+
+def _grid(section: Section) -> Grid:
+    axes = section.data.ndim
+    return Grid.regular(section.data.shape, (SIDE,) * axes, (1,) * axes)
+
+
+def _selected(how: str, section: Section, percent: float) -> Array:
+    grid = _grid(section)
+    count = round(percent / 100 * math.prod(grid.counts))
+    return selection.select(how, section.data, np.ones(grid.shape, bool), grid, count, seed=0)
+
+
+def _with_variances(page: Page, sections: dict[str, Section]) -> Array:
+    """Draw `sections` and then their variance maps, each kind on one scale; return the last map."""
+    maps = [selection.patch_variances(each.data, _grid(each)) for each in sections.values()]
+    for title, section in sections.items():
+        page.section(title, section, 1.0)
+    top = max(variances.max() for variances in maps)
+    for letter, section, variances in zip("ab", sections.values(), maps, strict=True):
+        axes = tuple(replace(a, n=a.n - SIDE + 1, o=a.o + a.d * (SIDE - 1) / 2) for a in section.axes)
+        title = f"Variance of ({letter}), 0 (dark) to {top:.2f}"
+        page.section(title, Section(variances, axes), cmap="viridis", vmin=0, vmax=top)
+    return maps[-1]

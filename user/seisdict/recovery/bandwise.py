@@ -1,0 +1,65 @@
+"""Shrinkage of seislet coefficients band by band, and the noise that each band holds."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from seisdict.base.arrays import Array, Shape
+from seisdict.dictionaries.banded import Band
+from seisdict.recovery.noise import Noise
+from seisdict.recovery.passes import PERCENTILE_SAMPLES, threshold_pass, wiener_pass
+from seisdict.transforms.seislet import Seislet
+
+SPECTRUM_POINTS = 33
+
+
+def threshold_bands(coefficients: Array, bands: Sequence[Band], threshold: float, rule: str) -> Array:
+    """Steps 2 to 4 of the paper's summary: one threshold for all bands."""
+    shrunk = np.empty_like(coefficients)
+    for band in bands:
+        with band.progress(len(coefficients)):
+            values = threshold_pass(band.of(coefficients), band.basis, band.grid, threshold, rule)
+        shrunk[band.traces] = band.trimmed(values)
+    return shrunk
+
+
+def band_percentile(coefficients: Array, bands: Sequence[Band], keep: float) -> float:
+    """The threshold that `keep` percent of the coefficients of all bands exceed, from a fixed sample."""
+    total = sum(math.prod(band.grid.counts + band.grid.patch) for band in bands)
+    blocks = [
+        np.abs(block)
+        for band in bands
+        for block in band.sample(coefficients, PERCENTILE_SAMPLES / total, 0).map(band.basis.analyse)
+    ]
+    return percentile_cut(np.concatenate(blocks), keep)
+
+
+def percentile_cut(sizes: Array, keep: float) -> float:
+    return float(np.percentile(sizes, 100 - keep)) if keep < 100 else 0.0
+
+
+def wiener_bands(coefficients: Array, pilot: Array, bands: Sequence[Band], noises: Sequence[Noise]) -> Array:
+    """A Wiener pass in each band, for its own noise; `pilot` holds coefficients too."""
+    shrunk = np.empty_like(coefficients)
+    for band, noise in zip(bands, noises, strict=True):
+        with band.progress(len(coefficients)):
+            values = wiener_pass(band.of(coefficients), band.of(pilot), band.basis, band.grid, noise)
+        shrunk[band.traces] = band.trimmed(values)
+    return shrunk
+
+
+def band_noises(seislet: Seislet, noise: Noise, shape: Shape, seed: int) -> list[Noise]:
+    """What `noise` becomes in each band, measured by transforming a draw of it.
+
+    The seislet is not orthogonal, and its predictions damp high frequencies, so that both the level and
+    the spectrum change from band to band.
+    """
+    white = np.random.default_rng(seed).standard_normal(shape, np.float32)
+    frequencies = np.fft.rfftfreq(shape[1])
+    draw = np.fft.irfft(np.fft.rfft(white) * np.sqrt(noise.power(frequencies)), shape[1])
+    power = np.abs(np.fft.rfft(seislet.forward(draw), norm="ortho")) ** 2
+    points = np.linspace(0, 0.5, SPECTRUM_POINTS)
+    nearness = np.exp(-0.5 * (np.subtract.outer(points, frequencies) / max(points[1], 1 / shape[1])) ** 2)
+    spectra = [nearness @ power[band].mean(axis=0) / nearness.sum(axis=1) for band in seislet.bands]
+    return [Noise(float(each.mean()) ** 0.5, each / each.mean()) for each in spectra]
