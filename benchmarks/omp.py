@@ -11,7 +11,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-
 from seisdict.base.threads import default_threads, using_threads
 from seisdict.dictionaries.omp import Pursuit
 

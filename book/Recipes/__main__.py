@@ -2,8 +2,9 @@
 
 import sys
 
-from Recipes.helpers import run_as_filter
 from seisdict.programs.console import run_program
+
+from Recipes.helpers import run_as_filter
 
 name, *arguments = sys.argv[1:]
 sys.exit(run_program(name, lambda: run_as_filter(name, arguments)))

@@ -6,10 +6,10 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-
-from Recipes.section import Section
 from seisdict.base.arrays import Array, Shape
 from seisdict.recovery.solvers import ist, nearest_start
+
+from Recipes.section import Section
 
 # Data, a level in the data's units, and "soft" or "hard" in; the filtered data out.
 Filter = Callable[[Array, float, str], Array]

@@ -10,9 +10,10 @@ from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
-from Recipes import scores, tables
 from seisdict.base.errors import SeisdictError
 from seisdict.base.threads import default_threads
+
+from Recipes import scores, tables
 
 BOOK = Path(__file__).resolve().parents[1]
 PAPERS = ("ddtf", "mcddtf", "dsd", "slopedl", "otdl")
@@ -86,7 +87,11 @@ class Edition:
     def write_tables(self) -> None:
         """The papers' numbered tables, which may draw on several experiments."""
         for paper in PAPERS:
-            rows = [row for path in sorted(self.folder.glob(f"{paper}/*/{scores.BUILT}")) for row in scores.read(path)]
+            rows = [
+                row
+                for path in sorted(self.folder.glob(f"{paper}/*/{scores.BUILT}"))
+                for row in scores.read(path)
+            ]
             for name, text in tables.numbered(rows).items():
                 path = self.folder / paper / "Fig" / f"{name.lower().replace(' ', '')}.md"
                 if not path.is_file() or path.read_text(encoding="utf-8") != text:
@@ -95,10 +100,14 @@ class Edition:
 
     def check(self) -> None:
         built, experiments = self.built(), self.experiments
-        faults = scores.faults(built, [row for row in scores.read(self.record_file) if row.experiment in experiments])
+        faults = scores.faults(
+            built, [row for row in scores.read(self.record_file) if row.experiment in experiments]
+        )
         if faults:
             print(*faults, sep="\n", file=sys.stderr)
-            raise SeisdictError(f"the SNRs differ from {self.record_file.name}; if that is meant, run `scons record`")
+            raise SeisdictError(
+                f"the SNRs differ from {self.record_file.name}; if that is meant, run `scons record`"
+            )
         skipped = sum(row.ours == scores.SKIPPED for row in built)
         print(f"{len(built) - skipped} results are within {scores.TOLERANCE} dB of {self.record_file.name}")
         if skipped:
@@ -114,4 +123,6 @@ class Edition:
         scores.write(self.record_file, rows)
         if self.folder == BOOK:
             for paper in PAPERS:
-                tables.refresh_readme(BOOK / paper, [row for row in rows if row.experiment.startswith(f"{paper}/")])
+                tables.refresh_readme(
+                    BOOK / paper, [row for row in rows if row.experiment.startswith(f"{paper}/")]
+                )

@@ -3,11 +3,8 @@
 import time
 
 import numpy as np
-from matplotlib.figure import Figure
-
 import seisdict
-from Recipes.page import GREY, Page, clip_of, draw_atoms, draw_cube, unframed
-from Recipes.section import Section
+from matplotlib.figure import Figure
 from seisdict.base.arrays import Array
 from seisdict.base.threads import using_threads
 from seisdict.dictionaries.orthogonal import Orthogonal, learn
@@ -16,10 +13,15 @@ from seisdict.patches.rows import Patches
 from seisdict.recovery.solvers import nearest_start
 from seisdict.transforms.frames import haar
 
+from Recipes.page import GREY, Page, clip_of, draw_atoms, draw_cube, unframed
+from Recipes.section import Section
+
 
 def haar_frames() -> Figure:
     page = Page(3)
-    panel = page.panel("1D filters, as columns", xlabel="Filter", ylabel="Sample", xticks=range(4), yticks=range(4))
+    panel = page.panel(
+        "1D filters, as columns", xlabel="Filter", ylabel="Sample", xticks=range(4), yticks=range(4)
+    )
     panel.imshow(haar(4), GREY, vmin=-0.75, vmax=0.75)
     for axes in (2, 3):
         atoms = Orthogonal.from_frame("haar", (4,) * axes).to_dictionary().atoms
@@ -67,7 +69,9 @@ def training(dictionary: str, *, data: Section, frame: str, count: int, volume: 
         page.section("The data", data, clip_of(data))
     for name, bank in banks.items():
         strongest = np.argsort(-np.square(bank.analyse(rows)).sum(axis=0))[:count]
-        draw_atoms(page.panel(f"{name} filters, {count} of {len(bank.atoms)}"), bank.to_dictionary().atoms[strongest])
+        draw_atoms(
+            page.panel(f"{name} filters, {count} of {len(bank.atoms)}"), bank.to_dictionary().atoms[strongest]
+        )
     patch = rows[[np.argsort(rows.var(axis=1))[len(rows) * 9 // 10]]]  # a strong one, but not the strongest
     panel = page.panel("One patch's coefficients", xlabel="Rank", ylabel="Magnitude", xscale="log")
     for (name, bank), style in zip(banks.items(), ("r-.", "b"), strict=True):
@@ -87,20 +91,30 @@ def overlap(gappy: str, *, truth: Section, sigma: float, strength: float, niter:
     for step in (8, 8, 7, 6, 5, 4, 3, 2, 1):  # the first run only loads the kernels
         began = time.process_time()
         with using_threads(1):
-            basis = learn(Orthogonal.from_frame("haar", patch), _patches(start, patch, step), 3.5 * sigma, niter)
+            basis = learn(
+                Orthogonal.from_frame("haar", patch), _patches(start, patch, step), 3.5 * sigma, niter
+            )
         learned = time.process_time()
-        result = seisdict.ddtf(section.data, dict=basis.to_dictionary(), step=step, strength=strength, **options)
+        result = seisdict.ddtf(
+            section.data, dict=basis.to_dictionary(), step=step, strength=strength, **options
+        )
         seconds = (time.process_time() - learned, learned - began)
         table.append((8 - step, section.holding(result.data).snr(truth), *seconds))
     overlaps, snrs, coding, updating = np.transpose(table[1:])
 
     page, across, seconds_label = Page(4, size=(3.4, 2.3)), "Overlap (samples)", "CPU time (s)"
     page.panel("Quality", xlabel=across, ylabel="SNR (dB)").plot(overlaps, snrs, "o-")
-    page.panel("Sparse coding, in the solver", xlabel=across, ylabel=seconds_label).plot(overlaps, coding, "o-")
+    page.panel("Sparse coding, in the solver", xlabel=across, ylabel=seconds_label).plot(
+        overlaps, coding, "o-"
+    )
     page.panel("Dictionary updating", xlabel=across, ylabel=seconds_label).plot(overlaps, updating, "o-")
-    page.panel("Quality against cost", xlabel=seconds_label, ylabel="SNR (dB)").plot(coding + updating, snrs, "o-")
+    page.panel("Quality against cost", xlabel=seconds_label, ylabel="SNR (dB)").plot(
+        coding + updating, snrs, "o-"
+    )
     return page.figure
 
 
 def _patches(data: Array, patch: tuple[int, ...], step: int) -> Patches:
-    return Patches(np.ascontiguousarray(data), patch, Grid.regular(data.shape, patch, (step,) * data.ndim).origins)
+    return Patches(
+        np.ascontiguousarray(data), patch, Grid.regular(data.shape, patch, (step,) * data.ndim).origins
+    )

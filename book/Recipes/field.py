@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-
-from Recipes.models import with_unit_peak
-from Recipes.section import Section
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
 from seisdict.files.header import Axis
+
+from Recipes.models import with_unit_peak
+from Recipes.section import Section
 
 GITHUB = "https://raw.githubusercontent.com"
 HOW_TO_GET = "run `scons data`, or set SEISDICT_DATA to a folder that holds it"
@@ -112,7 +112,9 @@ def load(*, name: str, file: str) -> Section:
     """The data set `name`, without its mean and with a peak of 1."""
     source, path = SOURCES[name], Path(file)
     if hashlib.sha256(path.read_bytes()).hexdigest() != source.sha256:
-        raise SeisdictError(f"{path} is not the published file, as its sum differs; remove it and {HOW_TO_GET}")
+        raise SeisdictError(
+            f"{path} is not the published file, as its sum differs; remove it and {HOW_TO_GET}"
+        )
     data = source.read(path).astype(np.float64)
     axes = tuple(Axis(n, 0.0, *rest) for n, rest in zip(data.shape[::-1], source.axes, strict=True))
     return with_unit_peak(data - data.mean(), axes)

@@ -6,8 +6,9 @@ from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import Any, get_args, get_origin
 
-from Recipes.section import Section
 from seisdict.base.errors import SeisdictError
+
+from Recipes.section import Section
 
 
 def helper(name: str, arguments: Sequence[str]) -> tuple[Callable[..., Any], dict[str, Any]]:

@@ -5,21 +5,21 @@ import time
 from dataclasses import replace
 
 import numpy as np
+import seisdict
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-
-import seisdict
-from Recipes import degrade
-from Recipes.names import title_of
-from Recipes.page import Page, clip_of, draw_atoms, label
-from Recipes.plots import panel, titled
-from Recipes.section import Section, coordinates
 from seisdict.base.arrays import Array
 from seisdict.base.threads import using_threads
 from seisdict.dictionaries.orthogonal import Orthogonal, learn
 from seisdict.patches import selection
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
+
+from Recipes import degrade
+from Recipes.names import title_of
+from Recipes.page import Page, clip_of, draw_atoms, label
+from Recipes.plots import panel, titled
+from Recipes.section import Section, coordinates
 
 SIDE = 8
 
@@ -73,7 +73,9 @@ def choices(*names: str, truth: Section, noisy: Section, percent: float) -> Figu
             style = {"color": "r", "lw": 0.6, "fill": name == "full", "alpha": 0.25 if name == "full" else 1}
             axes.add_patch(Rectangle(corner, size[0] * across.d, size[1] * down.d, **style))
     for name in names:
-        draw_atoms(page.panel(f"{title_of(name)} filters"), seisdict.load_dictionary(f"{name}_atoms.rsf").atoms)
+        draw_atoms(
+            page.panel(f"{title_of(name)} filters"), seisdict.load_dictionary(f"{name}_atoms.rsf").atoms
+        )
     for name in names:
         page.section(titled(name, truth), panel(name), clip)
     return page.figure

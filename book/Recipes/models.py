@@ -1,10 +1,10 @@
 """Synthetic data, with a peak of 1. Lists are time first, and a short list repeats its last value."""
 
 import numpy as np
-
-from Recipes.section import Section, coordinates
 from seisdict.base.arrays import Array
 from seisdict.files.header import Axis
+
+from Recipes.section import Section, coordinates
 
 Numbers = tuple[float, ...]
 

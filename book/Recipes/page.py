@@ -11,10 +11,10 @@ from matplotlib import colormaps, rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
-
-from Recipes.section import Section, coordinates
 from seisdict.base.arrays import Array
 from seisdict.files.header import Axis
+
+from Recipes.section import Section, coordinates
 
 LEFT, RIGHT, TOP, BOTTOM = 0.7, 0.15, 0.35, 0.55  # inches around each panel
 GREY = colormaps["gray"].with_extremes(bad="#f3ecd9")  # outside a crop
@@ -62,7 +62,10 @@ class Page:
         rest = float(np.clip(along.n / (across.n + along.n), 0.2, 0.36))
         main = 0.985 - rest
         front = self._axes(corner, (0, 0, main, main))
-        side, top = self._axes(corner, (1 - rest, 0, rest, main)), self._axes(corner, (0, 1 - rest, main, rest))
+        side, top = (
+            self._axes(corner, (1 - rest, 0, rest, main)),
+            self._axes(corner, (0, 1 - rest, main, rest)),
+        )
         _image(front, data[along.n // 2], time, across, style)
         _image(side, data[:, across.n // 2], time, along, style).set(ylabel="", yticks=[])
         _image(top, data[..., time.n // 2].T, along, across, style).set(xlabel="", xticks=[])
@@ -98,7 +101,9 @@ def clip_of(section: Section) -> float:
 
 def middle_slice(section: Section) -> Section:
     """Time against axis 2, halfway along every other axis."""
-    return replace(section, data=section.data[tuple(n // 2 for n in section.data.shape[:-2])], axes=section.axes[:2])
+    return replace(
+        section, data=section.data[tuple(n // 2 for n in section.data.shape[:-2])], axes=section.axes[:2]
+    )
 
 
 def draw_atoms(panel: Axes, atoms: Array, columns: int = 0) -> None:
@@ -108,7 +113,9 @@ def draw_atoms(panel: Axes, atoms: Array, columns: int = 0) -> None:
         if atom.ndim == 3:
             draw_cube(panel, atom, x, y, 0.62, 1)
         else:
-            panel.imshow(atom.T, GREY, vmin=-1, vmax=1, extent=(x, x + 0.9, y, y + 0.9), interpolation="nearest")
+            panel.imshow(
+                atom.T, GREY, vmin=-1, vmax=1, extent=(x, x + 0.9, y, y + 0.9), interpolation="nearest"
+            )
             panel.plot(x + 0.9 * np.array([0, 1, 1, 0, 0]), y + 0.9 * np.array([0, 0, 1, 1, 0]), "k", lw=0.4)
     panel.set(xlim=(-0.05, columns), ylim=(0.95 - math.ceil(len(atoms) / columns), 1), aspect="auto")
     unframed(panel, " × ".join(map(str, atoms.shape[:0:-1])) + " samples each, time downwards")

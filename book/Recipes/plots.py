@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from seisdict.files.header import Axis
 
 from Recipes.names import method_of, title_of
 from Recipes.page import Page, clip_of, label, middle_slice
 from Recipes.section import Section, coordinates
-from seisdict.files.header import Axis
 
 Fractions = tuple[float, ...]  # of the time axis, from and to; then of axis 2
 
@@ -71,7 +71,9 @@ def wiggles(*names: str, truth: Section, observed: Section, zoom: Fractions) -> 
     time, numbers = coordinates(answer.axes[0]), coordinates(answer.axes[1])
     places = np.r_[: len(numbers), len(numbers) + 3 : 2 * len(numbers) + 3]
     for title, pair in pairs.items():
-        axes = page.panel(title, xlabel=label(answer.axes[1]), ylabel=label(answer.axes[0]), ylim=time[[-1, 0]])
+        axes = page.panel(
+            title, xlabel=label(answer.axes[1]), ylabel=label(answer.axes[0]), ylim=time[[-1, 0]]
+        )
         for place, trace in zip(places, np.concatenate(pair) / clip_of(answer), strict=True):
             axes.plot(place + trace, time, "k", lw=0.5)
             axes.fill_betweenx(time, place, place + np.maximum(trace, 0), color="k", lw=0)
@@ -90,7 +92,9 @@ def spectra(*names: str, truth: Section, highest: float, titles: tuple[str, ...]
         page.section(heading, panel(name), clip_of(truth))
     nyquist = 0.5 / truth.axes[1].d
     for name in names:
-        axes = page.section("FK, 0 to −40 dB", _spectrum(panel(name)), cmap="magma_r", vmin=peak - 40, vmax=peak)
+        axes = page.section(
+            "FK, 0 to −40 dB", _spectrum(panel(name)), cmap="magma_r", vmin=peak - 40, vmax=peak
+        )
         axes.set(xlim=(-nyquist, nyquist), ylim=(highest, 0), facecolor="0.85")
     return page.figure
 
@@ -122,5 +126,7 @@ def _spectrum(section: Section) -> Section:
     # The sign of the wavenumber is that of the slope.
     amplitude = abs(np.fft.fftshift(np.fft.rfft2(section.data[::-1], (count, time.n)), axes=0)) * across.d
     frequency = Axis(amplitude.shape[1], 0, 1 / (time.n * time.d), "Frequency", "Hz")
-    wavenumber = replace(across, n=count, o=-0.5 / across.d, d=1 / (count * across.d), label="Wavenumber", unit="1/km")
+    wavenumber = replace(
+        across, n=count, o=-0.5 / across.d, d=1 / (count * across.d), label="Wavenumber", unit="1/km"
+    )
     return Section(20 * np.log10(amplitude + 1e-12), (frequency, wavenumber))

@@ -12,9 +12,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import seisdict
 from SCons.Script import ARGUMENTS, Environment, Exit, GetOption
 
-import seisdict
 from Recipes import field, scores
 from Recipes.chapters import BOOK, has_madagascar, is_quick, skipped_methods
 from Recipes.names import method_of, title_of
@@ -98,7 +98,9 @@ def Search(target: str, truth: str, vary: str, shrink: str = "", crop: str = "")
     project.Alias("search", made)
 
 
-def Compare(figure: str, truth: str, results: Mapping[str, float | None], case: str = "", default: str = "") -> None:
+def Compare(
+    figure: str, truth: str, results: Mapping[str, float | None], case: str = "", default: str = ""
+) -> None:
     """Score `results`, given with the paper's SNR of each. `default` goes beside the last of them."""
     for name, published in results.items():
         beside = default if name == list(results)[-1] else ""
@@ -157,7 +159,9 @@ def _imported(path: Path) -> frozenset[Path]:
         found = set(_whole_package())
     else:
         found = set()
-    for package, module in re.findall(r"^from (Recipes|seisdict)\.(?!files)([\w.]+) import", text, re.MULTILINE):
+    for package, module in re.findall(
+        r"^from (Recipes|seisdict)\.(?!files)([\w.]+) import", text, re.MULTILINE
+    ):
         folder = BOOK / "Recipes" if package == "Recipes" else PACKAGE
         file = folder / f"{module.replace('.', '/')}.py"
         found |= _imported(file) if file.is_file() else set()

@@ -4,11 +4,12 @@ import itertools
 from collections.abc import Callable, Sequence
 
 import seisdict
+from seisdict.methods.catalogue import METHODS
+from seisdict.programs.arguments import CommandLine
+
 from Recipes import degrade
 from Recipes.helpers import helper
 from Recipes.section import Section
-from seisdict.methods.catalogue import METHODS
-from seisdict.programs.arguments import CommandLine
 
 Setting = dict[str, str]
 
@@ -55,7 +56,10 @@ def report(
 
     start = {key: given[key] for key in (*vary, *["shrink"] * bool(shrink))}
     in_use = score(start)
-    best = max((climb(score, {**start, "shrink": rule} if rule else start, vary) for rule in shrink or [""]), key=score)
+    best = max(
+        (climb(score, {**start, "shrink": rule} if rule else start, vary) for rule in shrink or [""]),
+        key=score,
+    )
     lines = [f"{snr:6.2f} dB  {text}" for text, snr in sorted(trials.items(), key=lambda trial: trial[1])]
     winner = " ".join(f"{key}={value}" for key, value in best.items())
     return "\n".join([*lines, f"best: {winner} ({score(best) - in_use:+.2f} dB on the setting in use)"])

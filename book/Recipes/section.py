@@ -3,7 +3,6 @@
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
-
 from seisdict.base.arrays import Array
 from seisdict.base.measures import snr
 from seisdict.files.header import Axis

@@ -37,7 +37,9 @@ def numbered(rows: Sequence[Row]) -> dict[str, str]:
 
 
 def generated(rows: Sequence[Row]) -> str:
-    tables = [f"\n{name}, with the paper's SNRs in brackets:\n\n{text}" for name, text in numbered(rows).items()]
+    tables = [
+        f"\n{name}, with the paper's SNRs in brackets:\n\n{text}" for name, text in numbered(rows).items()
+    ]
     return "".join([by_figure(rows), *tables])
 
 

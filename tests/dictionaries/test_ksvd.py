@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-
 from seisdict.dictionaries.ksvd import ksvd, sampled_atoms
 from seisdict.dictionaries.omp import Pursuit
 

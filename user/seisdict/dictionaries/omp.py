@@ -51,7 +51,9 @@ class Pursuit:
         self._columns = np.ascontiguousarray((atoms * self._gains[:, None]).T, np.float32)
         self._gram = self._columns.T @ self._columns
 
-    def code(self, signals: Array, sparsity: int, bound: float | Array = 0.0, threshold: float = 0.0) -> Codes:
+    def code(
+        self, signals: Array, sparsity: int, bound: float | Array = 0.0, threshold: float = 0.0
+    ) -> Codes:
         """Code each row with at most `sparsity` atoms, stopping once its residual norm is within `bound`.
 
         `bound` is one number or one for each signal. Coding also stops when no unit atom correlates with the

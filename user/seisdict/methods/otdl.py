@@ -33,7 +33,10 @@ TRAINING_SAMPLES = 1 << 20
 THRESHOLDS = {"soft": 1.35, "hard": 2.9}
 # While interpolating it falls between these shares of the data's RMS.
 COOLING = {"soft": (0.3, 0.003), "hard": (2.0, 0.05)}
-FILL_PASSES=60; FL=1; LN=1.; BN=1.
+FILL_PASSES = 60
+FL = 1
+LN = 1.0
+BN = 1.0
 
 # The default's patches, axis 1 first, and how many overlap along an axis; both by the number of axes.
 PATCHES = {2: (32, 24), 3: (32, 16), 4: (32, 12), 5: (32, 10)}
@@ -75,7 +78,7 @@ def published(
             return coder.coded(estimate, grid, thresholds[iteration])
 
     cover = grid.spread(np.ones(grid.counts, np.float32), kaiser(grid.patch, 0))
-    lambda1, beta = (LN,BN) if noisy else (0.01, 0.001)
+    lambda1, beta = (LN, BN) if noisy else (0.01, 0.001)
     weights = {"lambda1": options.lambda1 or lambda1, "beta": options.beta or beta}
     estimate = admm(nearest_start(data, known), data, known, coded, cover, passes=passes, **weights)
     return estimate, saved or coder.dictionary(Patches(estimate, coder.patch, origins))
@@ -91,7 +94,9 @@ def _coder(shape: Shape, options: OtdlOptions, saved: Dictionary | None) -> Code
             return PursuitCoder.from_cosines(_patch(shape, options), sparsity)
         return PursuitCoder(saved.atoms.reshape(len(saved.atoms), -1), saved.atoms.shape[1:], sparsity)
     family = Separable if model == "tensor" else Orthogonal
-    basis = family.from_frame(frame, _patch(shape, options)) if saved is None else family.from_dictionary(saved)
+    basis = (
+        family.from_frame(frame, _patch(shape, options)) if saved is None else family.from_dictionary(saved)
+    )
     fixed = 1 if options.fixed is None else options.fixed
     if fixed > math.prod(basis.patch):
         raise SeisdictError(f"fixed={fixed} is more than the {math.prod(basis.patch)} atoms there are")

@@ -25,7 +25,9 @@ Rule = Callable[[Array, Array, Array], Array]
 
 def tapers_for(patch: Shape) -> tuple[Array, ...]:
     """One taper an axis, of unit RMS."""
-    tapers = (taper if len(taper) >= SHORTEST_TAPER else np.ones_like(taper) for taper in kaiser(patch, TAPER))
+    tapers = (
+        taper if len(taper) >= SHORTEST_TAPER else np.ones_like(taper) for taper in kaiser(patch, TAPER)
+    )
     return tuple(taper / np.sqrt(np.mean(taper**2)) for taper in tapers)
 
 
