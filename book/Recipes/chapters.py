@@ -117,7 +117,7 @@ class Edition:
         """Take this build's SNRs as the right ones. What was not built keeps its old value."""
         old, built = scores.read(self.record_file), self.built()
         before, renewed = {row.key: row for row in old}, {row.experiment for row in built}
-        rows = [before.get(row.key, row) if scores.SKIPPED in row else row for row in built]
+        rows = [scores.completed(row, before.get(row.key, row)) for row in built]
         rows += [row for row in old if row.experiment not in renewed]
         rows.sort(key=lambda row: every_experiment().index(row.experiment))
         scores.write(self.record_file, rows)

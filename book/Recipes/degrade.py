@@ -40,6 +40,15 @@ def decimate(section: Section, *, factor: int) -> Section:
     return section.window(slice(None), slice(None, None, factor))
 
 
+def withheld(section: Section, *, gaps: Section) -> Section:
+    """Only the traces that `gaps` lacks; the others are NaN, and count in no SNR."""
+    return section.holding(np.where(gaps.data.any(axis=-1, keepdims=True), np.nan, section.data))
+
+
+def window(section: Section, *, first: tuple[int, ...], n: tuple[int, ...]) -> Section:
+    return section.window(*(slice(start, start + size) for start, size in zip(first, n, strict=True)))
+
+
 def crop(section: Section, *, n: tuple[int, ...]) -> Section:
     """The middle `n` samples of each axis, time first."""
     sizes = [(axis.n, min(size, axis.n)) for axis, size in zip(section.axes, n, strict=True)]

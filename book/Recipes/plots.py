@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from seisdict.files.header import Axis
@@ -18,6 +19,7 @@ def sections(
     *names: str,
     truth: Section | None = None,
     like: Section | None = None,
+    whole: Section | None = None,
     columns: int = 0,
     gain: float = 1.0,
     flat: bool = False,
@@ -27,10 +29,12 @@ def sections(
     """Panels at the clip of `truth`, which also gives their SNRs, or else at that of `like`.
 
     Differences are multiplied by `gain`. `flat` shows only the middle slice, `zoom` only a part of it, and
-    `box` outlines such a part.
+    `box` outlines such a part. `whole` comes first, with the outline of the window that the panels show.
     """
     frame = truth or like or panel(names[0])
-    page = Page(len(names), columns, (3.0, 2.4 if frame.data.ndim == 5 else 3.0))
+    page = Page(len(names) + bool(whole), columns, (3.0, 2.4 if frame.data.ndim == 5 else 3.0))
+    if whole:
+        _outline(page.section("The whole gather", whole, clip_of(frame)), frame)
     for name in names:
         title, shown = titled(name, truth), panel(name).placed_in(frame)
         if "-" in name and gain != 1:
@@ -38,8 +42,7 @@ def sections(
         shown = zoomed(shown, zoom) if flat or zoom else shown
         axes = page.section(title, shown, clip_of(frame))
         if box:
-            (top, bottom), (left, right) = (coordinates(axis)[[0, -1]] for axis in zoomed(shown, box).axes)
-            axes.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, color="red"))
+            _outline(axes, zoomed(shown, box))
     return page.figure
 
 
@@ -117,6 +120,11 @@ def zoomed(section: Section, zoom: Fractions) -> Section:
     flat = middle_slice(section)
     ranges = zip(flat.axes, zoom[::2], zoom[1::2], strict=False)
     return flat.window(*(slice(round(start * axis.n), round(stop * axis.n)) for axis, start, stop in ranges))
+
+
+def _outline(axes: Axes, part: Section) -> None:
+    (top, bottom), (left, right) = (coordinates(axis)[[0, -1]] for axis in part.axes)
+    axes.add_patch(Rectangle((left, top), right - left, bottom - top, fill=False, color="red"))
 
 
 def _spectrum(section: Section) -> Section:

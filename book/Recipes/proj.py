@@ -32,6 +32,7 @@ else:
 
 project["ENV"].update({name: os.environ[name] for name in KEPT_VARIABLES if name in os.environ})
 project["ENV"]["OPENBLAS_NUM_THREADS"] = "1"
+project["ENV"]["MALLOC_TOP_PAD_"] = str(1 << 28)  # or glibc spends a third of a solver's time mapping pages
 project.PrependENVPath("PYTHONPATH", str(BOOK))
 project.PrependENVPath("PATH", sysconfig.get_path("scripts"))
 project["HELPER"] = [sys.executable, "-m", "Recipes"]
@@ -87,13 +88,14 @@ def Search(target: str, truth: str, vary: str, shrink: str = "", crop: str = "")
     if target not in _flows:
         return
     source, flow = _flows[target]
-    flow = re.sub(r" dictout=\S+", "", flow)
+    inputs = [f"{name}.rsf" for name in source.split()]
+    flow = re.sub(r"\$\{SOURCES\[(\d)]}", lambda n: inputs[int(n[1])], re.sub(r" dictout=\S+", "", flow))
     keys = [*vary.split(","), *["shrink"] * bool(shrink)]
     _settings[target] = " ".join(word for word in flow.split() if word.partition("=")[0] in keys)
     options = "".join(f" {key}={value}" for key, value in (("shrink", shrink), ("crop", crop)) if value)
-    search = f'search.report truth=${{SOURCES[1]}} command="{flow}" vary={vary}{options}'
+    search = f'search.report truth={truth}.rsf command="{flow}" vary={vary}{options}'
     command = f"< $SOURCE {_expanded(search)} > $TARGET && tail -n 1 $TARGET"
-    made = project.Command(f"{target}.search", [f"{source}.rsf", f"{truth}.rsf"], command)
+    made = project.Command(f"{target}.search", [*inputs, f"{truth}.rsf"], command)
     _depend_on_code(made, f"{search} | {flow}")
     project.Alias("search", made)
 
@@ -155,10 +157,7 @@ def _whole_package() -> list[Path]:
 def _imported(path: Path) -> frozenset[Path]:
     """`path` and what it imports of the recipes and of seisdict, but for reading and writing files."""
     text = path.read_text(encoding="utf-8")
-    if re.search(r"^import seisdict$", text, re.MULTILINE):
-        found = set(_whole_package())
-    else:
-        found = set()
+    found = set(_whole_package() if re.search(r"^import seisdict$", text, re.MULTILINE) else [])
     for package, module in re.findall(
         r"^from (Recipes|seisdict)\.(?!files)([\w.]+) import", text, re.MULTILINE
     ):

@@ -45,6 +45,13 @@ def measured(row: Row, truth: str) -> Row:
     return row._replace(ours=ours, default=default)
 
 
+def completed(row: Row, old: Row) -> Row:
+    """`row`, with what `old` holds for a method that was skipped."""
+    if row.ours == SKIPPED:
+        row = row._replace(ours=old.ours, setting=old.setting)
+    return row._replace(default=old.default) if row.default == SKIPPED else row
+
+
 def read(path: Path) -> list[Row]:
     """No rows where there is no file."""
     lines = path.read_text(encoding="utf-8-sig").splitlines()[1:] if path.is_file() else []

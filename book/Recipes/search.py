@@ -14,7 +14,7 @@ from Recipes.section import Section
 Setting = dict[str, str]
 
 FUNCTIONS = {"seisletdsd": "seislet_dsd", "slopedl": "slope_dl"}
-WHOLE_NUMBERS = ("rank", "length", "window")
+WHOLE_NUMBERS = ("rank", "length", "window", "sparsity")
 FACTORS = (1.44, 1.2)
 WORTHWHILE = 0.02  # dB
 
@@ -80,6 +80,8 @@ def _run(program: str, arguments: list[str], section: Section, truth: Section) -
         return function(section, **keywords)
     method, line = METHODS[program.removeprefix("sf")], CommandLine(arguments)
     options = {name: line.value(name, each) for name, each in method.options.parameters().items()}
-    mask = "auto" if "mask=auto" in arguments else None
-    data = getattr(seisdict, FUNCTIONS.get(method.name, method.name))(section.data, mask=mask, **options).data
+    for key, text in (argument.split("=", 1) for argument in arguments):
+        if key in ("mask", "dip"):
+            options[key] = text if text == "auto" else Section.read(text).data
+    data = getattr(seisdict, FUNCTIONS.get(method.name, method.name))(section.data, **options).data
     return (section if data.shape == section.data.shape else truth).holding(data)

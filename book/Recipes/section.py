@@ -57,9 +57,9 @@ class Section:
         return whole.holding(data)
 
     def snr(self, truth: "Section") -> float:
-        """In dB; a crop is judged on its own part of `truth`."""
-        covered = ~np.isnan(self.holding(np.zeros_like(self.data)).placed_in(truth).data)
-        return snr(truth.data[covered], self.data.ravel())
+        """In dB; a crop is judged on its own part of `truth`, and NaN in `truth` is left out."""
+        covered = ~np.isnan(self.holding(np.zeros_like(self.data)).placed_in(truth).data + truth.data)
+        return snr(truth.data[covered], self.placed_in(truth).data[covered])
 
 
 def coordinates(axis: Axis) -> Array:
