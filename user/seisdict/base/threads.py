@@ -57,3 +57,8 @@ def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> Itera
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()
+
+
+def for_each(work: Callable[[Item], object], items: Iterable[Item]) -> None:
+    """`in_parallel` for work that writes its own part of a result."""
+    deque(in_parallel(work, items), maxlen=0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.kernels import kernel
-from seisdict.base.threads import in_parallel
+from seisdict.base.threads import for_each
 
 BLOCK = 512  # signals coded at a time: their correlations stay in cache
 DEPENDENT = 1e-4  # an atom with less of its energy outside the chosen ones adds only rounding error
@@ -76,8 +76,7 @@ class Pursuit:
             correlations = block @ self._columns
             _pursue(block, correlations, self._gram, self._gains, allowed[rows], float(threshold), *outputs)
 
-        for _ in in_parallel(code_block, range(0, count, BLOCK)):
-            pass
+        for_each(code_block, range(0, count, BLOCK))
         return codes
 
 

@@ -1,7 +1,6 @@
 """Data-driven tight frame: Yu, Ma, Zhang and Sacchi (2015), Geophysics 80(5), V119-V132."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,19 +10,18 @@ from seisdict.base.errors import SeisdictError
 from seisdict.base.progress import share
 from seisdict.dictionaries.learned import Dictionary
 from seisdict.dictionaries.orthogonal import Orthogonal, learn
-from seisdict.methods.footprint import Footprint
+from seisdict.methods.footprint import Footprint, default_footprint, published_footprint
 from seisdict.options.common import per_axis
 from seisdict.options.ddtf import DdtfOptions
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
-from seisdict.patches.selection import live_patches
+from seisdict.patches.selection import Selection, complexity
+from seisdict.recovery.cluster_learner import ClusterLearner
+from seisdict.recovery.default import recover_by_default
 from seisdict.recovery.gather import Gather, Result
 from seisdict.recovery.noise_estimate import noise_of
 from seisdict.recovery.passes import percentile_threshold, threshold_pass
 from seisdict.recovery.solvers import ist, nearest_start
-
-# Data, its live samples and a grid in; the origins of the patches to train on out.
-Selection = Callable[[Array, Array, Grid], Array]
 
 LARGEST_PATCH = 4096  # samples: the SVD's cost grows with the cube of this
 # The paper tunes its thresholds for each example. These are in noise deviations.
@@ -32,19 +30,23 @@ THRESHOLDS = {"soft": 1.35, "hard": 2.9}
 # While interpolating, λ starts at a share of the data's RMS and falls as in the authors' runs.
 FIRST_THRESHOLDS = {"soft": 0.06, "hard": 1.5}
 COOLING, PASSES, CYCLES = 0.9, 20, 4
+SELECTED_SHARE = 0.01  # of the patches, where not all are trained on
 
 
-def every_patch(data: Array, live: Array, grid: Grid) -> Array:
-    return grid.origins[live_patches(live, grid)]
+EVERY_PATCH = Selection("full")
 
 
 def recover(
-    gather: Gather, options: DdtfOptions, dictionary: Dictionary | None, select: Selection = every_patch
+    gather: Gather, options: DdtfOptions, dictionary: Dictionary | None, selection: Selection = EVERY_PATCH
 ) -> Result:
-    return published(gather, options, dictionary, select)
+    if options.published:
+        return published(gather, options, dictionary, selection)
+    return recover_by_default(
+        gather, options, ClusterLearner(options, selection, gather.data.shape, dictionary)
+    )
 
 
-def published(gather: Gather, options: DdtfOptions, saved: Dictionary | None, select: Selection) -> Result:
+def published(gather: Gather, options: DdtfOptions, saved: Dictionary | None, selection: Selection) -> Result:
     """Learn W by equation 3, then denoise by equation 5 or interpolate by IST."""
     data, shape = gather.data, gather.data.shape
     sigma = noise_of(gather, options).sigma
@@ -60,7 +62,9 @@ def published(gather: Gather, options: DdtfOptions, saved: Dictionary | None, se
     def trained(basis: Orthogonal, estimate: Array, live: Array, threshold: float) -> Orthogonal:
         if saved is not None:
             return basis
-        training = Patches(estimate, basis.patch, select(estimate, live, grid))
+        count = round(SELECTED_SHARE * math.prod(grid.counts))
+        origins = selection.origins(grid, live, count, partial(complexity, estimate, grid))
+        training = Patches(estimate, basis.patch, origins)
         return learn(basis, training, threshold, 10 if options.niter is None else options.niter)
 
     def shrunk(basis: Orthogonal, estimate: Array, threshold: float) -> Array:
@@ -114,5 +118,6 @@ def published_patch(shape: Shape, options: DdtfOptions) -> Shape:
 
 
 def footprint(shape: Shape, options: DdtfOptions, filling: bool) -> Footprint:
-    patch = published_patch(shape, options)
-    return Footprint(tuple(2 * size for size in patch), 80)
+    if options.published:
+        return published_footprint(published_patch(shape, options), filling)
+    return default_footprint(shape, options, filling)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from seisdict.base.arrays import Shape
+from seisdict.options.common import Options, per_axis
 
 
 @dataclass(frozen=True)
@@ -10,3 +11,21 @@ class Footprint:
     halo: Shape  # input samples on each side of a tile that shape its result, time last
     bytes_per_sample: float  # peak working memory for each input sample
     grid: Shape | None = None  # tiles that start at multiples of this see the same patches as the whole
+
+
+# By the number of axes: the default's halo in traces, and its peak bytes a sample without and with gaps.
+HALOS = {2: 32, 3: 12, 4: 6, 5: 4}
+BYTES = {2: (260, 260), 3: (90, 130), 4: (110, 150), 5: (110, 150)}
+TIME_HALO = 48
+
+
+def default_footprint(shape: Shape, options: Options, filling: bool) -> Footprint:
+    """Patches are tapered, so that samples further away than this count for next to nothing."""
+    halo = (HALOS[len(shape)],) * (len(shape) - 1) + (TIME_HALO,)
+    patch = per_axis(options.patch or (1,), shape)
+    return Footprint(tuple(map(max, halo, patch)), BYTES[len(shape)][filling])
+
+
+def published_footprint(patch: Shape, filling: bool) -> Footprint:
+    """Each iteration of a solver reaches a little further."""
+    return Footprint(tuple((3 if filling else 1) * size for size in patch), 80)

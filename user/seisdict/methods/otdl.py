@@ -10,47 +10,35 @@ from seisdict.base.progress import share
 from seisdict.dictionaries import separable
 from seisdict.dictionaries.learned import Dictionary
 from seisdict.dictionaries.orthogonal import Orthogonal
-from seisdict.dictionaries.separable import Separable, learn_factors
-from seisdict.methods.ddtf import published_patch
-from seisdict.methods.footprint import Footprint
+from seisdict.dictionaries.separable import Separable
+from seisdict.methods.ddtf import THRESHOLDS, published_patch
+from seisdict.methods.footprint import Footprint, default_footprint, published_footprint
 from seisdict.options.common import per_axis
 from seisdict.options.otdl import OtdlOptions
 from seisdict.patches.blend import kaiser
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
-from seisdict.patches.selection import select
 from seisdict.recovery.admm import admm
 from seisdict.recovery.coders import Coder, PursuitCoder, ThresholdCoder
+from seisdict.recovery.default import recover_by_default
 from seisdict.recovery.gather import Gather, Result
-from seisdict.recovery.noise import Noise
 from seisdict.recovery.noise_estimate import noise_of
 from seisdict.recovery.solvers import nearest_start
-from seisdict.recovery.tapered import plane_wave_pilot, step_for, tapered_wiener_pass, tapers_for
+from seisdict.recovery.tensor_learner import TensorLearner, training_origins
 
-TRAINING_SAMPLES = 1 << 20
-
-# The paper gives no threshold. With noise it is this many deviations.
-THRESHOLDS = {"soft": 1.35, "hard": 2.9}
+# The paper gives no threshold. With noise it is so many deviations, as for DDTF.
 # While interpolating it falls between these shares of the data's RMS.
 COOLING = {"soft": (0.3, 0.003), "hard": (2.0, 0.05)}
-FILL_PASSES = 60
-FL = 1
-LN = 1.0
-BN = 1.0
-
-# The default's patches, axis 1 first, and how many overlap along an axis; both by the number of axes.
-PATCHES = {2: (32, 24), 3: (32, 16), 4: (32, 12), 5: (32, 10)}
-OVERLAPS = {"best": {2: 4, 3: 3, 4: 2.5, 5: 2}, "fast": {2: 3, 3: 2, 4: 1.7, 5: 1.5}}
-PILOT_SCALES = {2: (0.5, 1, 1.5), 3: (0.5, 1)}
+FILLING_PASSES = 60
+# λ₁ and β. One pass takes the coded patches as they are; many must keep hold of the recorded samples.
+ONE_PASS, NOISY_PASSES, CLEAN_PASSES = (1000.0, 10.0), (0.1, 0.1), (0.01, 0.001)
 
 
 def recover(gather: Gather, options: OtdlOptions, dictionary: Dictionary | None) -> Result:
-    noise = noise_of(gather, options)
-    if options.published or gather.known is not None:
-        estimate, learned = published(gather, options, dictionary, noise.sigma * options.strength)
-    else:
-        estimate, learned = denoised(gather, options, dictionary, noise.scaled(options.strength))
-    return Result(estimate, learned, noise.sigma)
+    if not options.published:
+        return recover_by_default(gather, options, TensorLearner(options, gather.data.shape, dictionary))
+    sigma = noise_of(gather, options).sigma
+    return Result(*published(gather, options, dictionary, sigma * options.strength), sigma)
 
 
 def published(
@@ -62,10 +50,10 @@ def published(
     noisy = options.denoise or not filling
     coder = _coder(data.shape, options, saved)
     grid = Grid.regular(data.shape, coder.patch, per_axis(options.step or (1,), coder.patch))
-    origins = _training_origins(data, gather.live | ~known, grid, options.seed)
+    origins = training_origins(gather.live | ~known, grid, options.seed)
 
-    passes, rule = options.passes or (FILL_PASSES if filling else 1), options.shrink or "hard"
-    thresholds = np.full(passes, THRESHOLDS[rule] * level * noisy * FL)
+    passes, rule = options.passes or (FILLING_PASSES if filling else 1), options.shrink or "hard"
+    thresholds = np.full(passes, THRESHOLDS[rule] * level * noisy)
     if filling:
         thresholds = np.maximum(thresholds, np.geomspace(*COOLING[rule], passes) * options.strength)
     niter = math.ceil(20 / passes) if options.niter is None else options.niter
@@ -78,7 +66,7 @@ def published(
             return coder.coded(estimate, grid, thresholds[iteration])
 
     cover = grid.spread(np.ones(grid.counts, np.float32), kaiser(grid.patch, 0))
-    lambda1, beta = (LN, BN) if noisy else (0.01, 0.001)
+    lambda1, beta = CLEAN_PASSES if not noisy else ONE_PASS if passes == 1 else NOISY_PASSES
     weights = {"lambda1": options.lambda1 or lambda1, "beta": options.beta or beta}
     estimate = admm(nearest_start(data, known), data, known, coded, cover, passes=passes, **weights)
     return estimate, saved or coder.dictionary(Patches(estimate, coder.patch, origins))
@@ -103,51 +91,13 @@ def _coder(shape: Shape, options: OtdlOptions, saved: Dictionary | None) -> Code
     return ThresholdCoder(basis, options.shrink or "hard", options.keep, fixed)
 
 
-def denoised(
-    gather: Gather, options: OtdlOptions, saved: Dictionary | None, noise: Noise
-) -> tuple[Array, Dictionary]:
-    """The default: a pilot from plane waves, factors learned from the pilot, and a Wiener pass in them."""
-    gain = np.float32(1) if noise.gain is None else noise.gain
-    data, axes, best = gather.data / gain, gather.data.ndim, options.preset == "best"
-    if saved is None:
-        basis = Separable.fourier(_patch(data.shape, options))
-    else:
-        saved.check_fits((separable.KIND,), data.shape)
-        basis = Separable.from_dictionary(saved)
-    overlap = OVERLAPS[options.preset][axes]
-    step = per_axis(options.step, basis.patch) if options.step else step_for(basis.patch, overlap)
-    with share(0, 0.5):
-        scales = PILOT_SCALES.get(axes, (1,)) if best else (1,)
-        pilot = plane_wave_pilot(data, [_scaled(basis.patch, s, data.shape) for s in scales], overlap, noise)
-    if saved is None:
-        grid = Grid.regular(data.shape, basis.patch, step)
-        training = Patches(pilot, basis.patch, _training_origins(pilot, gather.live, grid, options.seed))
-        niter = (4 if best else 1) if options.niter is None else options.niter
-        with share(0.5, 0.6):
-            basis = learn_factors(basis, training, max(noise.sigma, 0.02), niter, tapers_for(basis.patch))
-        saved = basis.to_dictionary(training)
-    with share(0.6, 1):
-        return gain * tapered_wiener_pass(data, pilot, basis, step, noise), saved
-
-
-def _training_origins(data: Array, live: Array, grid: Grid, seed: int) -> Array:
-    return select("random", data, live, grid, max(8, TRAINING_SAMPLES // math.prod(grid.patch)), seed)
-
-
-def _scaled(patch: Shape, scale: float, shape: Shape) -> Shape:
-    """`patch` times `scale`, within `shape`, and of even length in time so that it has complex atoms."""
-    *widths, length = (min(n, math.ceil(size * scale)) for size, n in zip(patch, shape, strict=True))
-    return (*widths, max(1, length - length % 2))
-
-
 def _patch(shape: Shape, options: OtdlOptions) -> Shape:
     if options.model in ("orthogonal", "ksvd"):
         return published_patch(shape, options)
-    if options.patch or options.published:
-        return per_axis(options.patch or (8 if len(shape) < 4 else 4,), shape)
-    return _scaled(per_axis(PATCHES[len(shape)], shape), 1, shape)
+    return per_axis(options.patch or (8 if len(shape) < 4 else 4,), shape)
 
 
 def footprint(shape: Shape, options: OtdlOptions, filling: bool) -> Footprint:
-    patch = _patch(shape, options)
-    return Footprint(tuple(2 * size for size in patch), 80)
+    if options.published:
+        return published_footprint(_patch(shape, options), filling)
+    return default_footprint(shape, options, filling)

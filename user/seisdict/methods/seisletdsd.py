@@ -21,11 +21,12 @@ from seisdict.recovery.bandwise import (
     threshold_bands,
     wiener_bands,
 )
+from seisdict.recovery.default import recover_by_default
 from seisdict.recovery.gather import Gather, Result
 from seisdict.recovery.noise import Noise
 from seisdict.recovery.noise_estimate import estimate_noise, noise_of
+from seisdict.recovery.pilot import Piloted, mixed, polished, rough_estimate
 from seisdict.recovery.solvers import ist, nearest_start
-from seisdict.recovery.tapered import plane_wave_pilot
 from seisdict.transforms.seislet import Seislet, seislet_bands
 from seisdict.transforms.slopes import local_slopes
 
@@ -38,7 +39,6 @@ CYCLES, PASSES = 3, 10
 # The default's settings. Shifts are in traces, and differ in every bit so that every level sees a change.
 LEVELS = 4
 SHIFTS = {"best": (0, 15, 6, 9), "fast": (0,)}
-PILOT_PATCHES = {"best": ((16, 12), (32, 24), (64, 32)), "fast": ((32, 16),)}  # axis 1 first
 PILOT_SHARE = 0.25  # of the result: the pilot is better where events cross or are aliased
 PILOT_LEARNING_THRESHOLD, TRAINING_PATCHES = 1.5, 4000
 
@@ -47,15 +47,11 @@ def recover(gather: Gather, options: SeisletDsdOptions, dictionary: Dictionary |
     _check(gather, options, dictionary)
     if options.domain == "seislet":
         return _on_coefficients(gather, options, dictionary)
-    noise = noise_of(gather, options)
     model = DoubleSparsity(options, gather.data.shape, dictionary)
-    if options.published:
-        estimate = published(gather, model, noise.sigma * options.strength)
-    elif gather.known is None:
-        estimate = denoised(gather, model, noise.scaled(options.strength))
-    else:
-        estimate = published(gather, model, noise.sigma * options.strength)
-    return Result(estimate, model.dictionary(), noise.sigma)
+    if not options.published:
+        return recover_by_default(gather, options, SeisletLearner(gather, model))
+    sigma = noise_of(gather, options).sigma
+    return Result(published(gather, model, sigma * options.strength), model.dictionary(), sigma)
 
 
 class DoubleSparsity:
@@ -151,34 +147,42 @@ def _learn_and_threshold(coefficients: Array, model: DoubleSparsity, level: floa
         return model.threshold(coefficients, THRESHOLDS[model.rule] * level)
 
 
-def denoised(gather: Gather, model: DoubleSparsity, noise: Noise) -> Array:
-    """The default: a pilot gives the slopes, the dictionaries and the gains of a Wiener pass in each band.
+class SeisletLearner:
+    """The default: the pilot gives the slopes, the dictionaries and the gains of a Wiener pass in each band."""
 
-    Decimation makes the seislet depend on which trace is first, so several shifts are averaged.
-    """
-    gain = np.float32(1) if noise.gain is None else noise.gain
-    data, shifts = gather.data / gain, SHIFTS[model.options.preset]
-    with share(0, 0.2):
-        pilot = _pilot(data, model.options, noise)
-    slopes = model.slopes(gather, pilot, gather.live)
-    total = np.zeros_like(data)
-    for index, shift in enumerate(shifts):
-        lead = [(shift, 0), (0, 0)]
-        mirrored_slopes = np.pad(slopes, lead, "symmetric")
-        mirrored_slopes[:shift] *= -1
-        seislet = model.seislet(mirrored_slopes)
-        noisy, guide = (seislet.forward(np.pad(each, lead, "reflect")) for each in (data, pilot))
-        if index == 0:
-            noises = band_noises(seislet, noise, data.shape, model.options.seed)
-            with share(0.2, 0.4):
-                model.learn_from_pilot(guide, noises)
-        with share(0.4 + 0.6 * index / len(shifts), 0.4 + 0.6 * (index + 1) / len(shifts)):
-            total += seislet.inverse(model.wiener(noisy, guide, noises))[shift:]
-    return gain * ((1 - PILOT_SHARE) / len(shifts) * total + PILOT_SHARE * pilot)
+    def __init__(self, gather: Gather, model: DoubleSparsity) -> None:
+        self._gather, self._model, self._learned = gather, model, False
+        self.dictionary = model.dictionary
+
+    def denoise(self, start: Piloted, usable: Array) -> Array:
+        return mixed(self.refine(start, usable), start.pilot, PILOT_SHARE)
+
+    def refine(self, start: Piloted, usable: Array) -> Array:
+        """Decimation makes the seislet depend on which trace is first, so several shifts are averaged."""
+        model, shifts = self._model, SHIFTS[self._model.options.preset]
+        slopes = model.slopes(self._gather, start.pilot, usable)
+        total = np.zeros_like(start.data)
+        for index, shift in enumerate(shifts):
+            lead = [(shift, 0), (0, 0)]
+            mirrored_slopes = np.pad(slopes, lead, "symmetric")
+            mirrored_slopes[:shift] *= -1
+            seislet = model.seislet(mirrored_slopes)
+            noisy, guide = (
+                seislet.forward(np.pad(each, lead, "reflect")) for each in (start.data, start.pilot)
+            )
+            if index == 0:
+                noises = band_noises(seislet, start.noise, total.shape, model.options.seed)
+            if not self._learned:
+                with share(0, 0.2):
+                    model.learn_from_pilot(guide, noises)
+                self._learned = True
+            with share(0.2 + 0.8 * index / len(shifts), 0.2 + 0.8 * (index + 1) / len(shifts)):
+                total += seislet.inverse(model.wiener(noisy, guide, noises))[shift:]
+        return total / np.float32(len(shifts))
 
 
-def _pilot(data: Array, options: SeisletDsdOptions, noise: Noise) -> Array:
-    return plane_wave_pilot(data, [per_axis(p, data.shape) for p in PILOT_PATCHES[options.preset]], 4, noise)
+def _pilot(band: Array, noise: Noise) -> Array:
+    return polished(band, rough_estimate(band, noise, 1), noise, 1)
 
 
 def _on_coefficients(gather: Gather, options: SeisletDsdOptions, saved: Dictionary | None) -> Result:
@@ -198,7 +202,7 @@ def _on_coefficients(gather: Gather, options: SeisletDsdOptions, saved: Dictiona
         shrunk = _learn_and_threshold(coefficients, model, level)
     else:
         noises = [noise.scaled(level / measured) if measured else Noise(level) for noise in noises]
-        pilots = [_pilot(coefficients[band], options, n) for band, n in zip(bands, noises, strict=True)]
+        pilots = [_pilot(coefficients[band], n) for band, n in zip(bands, noises, strict=True)]
         pilot = np.concatenate(pilots)
         with share(0, 0.5):
             model.learn_from_pilot(pilot, noises)

@@ -30,10 +30,12 @@ def filter_patches(
     filter_rows: Filter,
     tapers: tuple[Array, ...] | None = None,
     length: int | None = None,
+    active: Array | None = None,
 ) -> Array:
     """The weighted mean, at each sample, of the filtered patches that hold it.
 
-    `filter_rows` is given the same block of at most `length` patches from each of `fields`.
+    `filter_rows` is given the same block of at most `length` patches from each of `fields`. Patches that
+    are not `active`, where that is given in the shape of the grid, are skipped: zero, of weight 1.
 
     Notes
     -----
@@ -46,17 +48,19 @@ def filter_patches(
 
     def filter_box(box: tuple[slice, ...]) -> tuple[tuple[slice, ...], Array, Array]:
         region, part = grid.part(box)
-        origins = part.origins
+        chosen = np.arange(math.prod(part.counts)) if active is None else np.flatnonzero(active[box])
+        origins = part.origins[chosen]
         sources = [Patches(np.ascontiguousarray(f[region], np.float32), grid.patch, origins) for f in fields]
         target = Patches(np.zeros(part.shape, np.float32), grid.patch, origins)
-        weights = np.empty(len(origins), np.float32)
+        weights = np.ones(math.prod(part.counts), np.float32)
         for block in target.blocks(length):
-            rows, weights[block] = filter_rows(*(source.rows(block) for source in sources))
-            target.add(rows, weights[block], taper, block)
+            rows, weight = filter_rows(*(source.rows(block) for source in sources))
+            target.add(rows, weight, taper, block)
+            weights[chosen[block]] = weight
         return region, target.data, weights.reshape(part.counts)
 
     per_box = min(BLOCKS_PER_BOX * block_length(grid.patch), -(-math.prod(grid.counts) // FEWEST_BOXES))
-    boxes = list(grid.boxes(max(per_box, length)))
+    boxes = list(grid.boxes(max(per_box, 2 * length)))
     total, weights = np.zeros(grid.shape, np.float32), np.empty(grid.counts, np.float32)
     for box, (region, part, weight) in zip(steps(boxes), in_parallel(filter_box, boxes), strict=True):
         total[region] += part

@@ -76,6 +76,9 @@ class Grid:
             field = np.moveaxis(running[start + size] - running[start], 0, axis)
         return field
 
+    def energies(self, field: Array) -> Array:
+        return np.maximum(self.sums(np.square(field)), 0)
+
     def spread(self, weights: Array, tapers: tuple[Array, ...]) -> Array:
         """The sum at each sample of the patches' `weights`, each under the separable taper."""
         for axis in reversed(range(len(self.shape))):

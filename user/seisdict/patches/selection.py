@@ -1,6 +1,8 @@
 """Which patches to train on: Algorithm 1 of the Monte Carlo paper, and the choices it is compared with."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -65,21 +67,34 @@ def monte_carlo_count(variances: Array, count: int, random: np.random.Generator)
     return np.sort(np.argpartition(smallest_k, count - 1)[:count])
 
 
-def select(
-    how: str, data: Array, live: Array, grid: Grid, count: int, seed: int, k: float | None = None
-) -> Array:
-    """Origins of `count` training patches of `grid`, or of as many as `k` gives a Monte Carlo draw."""
-    candidates = live_patches(live, grid)
-    count = min(max(count, 1), len(candidates))
-    random = np.random.default_rng(seed)
-    if how == "montecarlo":
-        variances = complexity(data, grid).ravel()[candidates]
-        drawn = (
-            monte_carlo_count(variances, count, random) if k is None else monte_carlo(variances, k, random)
-        )
-        candidates = candidates[drawn if len(drawn) else [np.argmax(variances)]]
-    elif how == "random":
-        candidates = np.sort(random.choice(candidates, count, replace=False))
-    elif how == "regular":
-        candidates = candidates[np.linspace(0, len(candidates) - 1, count).round().astype(int)]
-    return grid.origins[candidates]
+@dataclass(frozen=True)
+class Selection:
+    """A way to choose training patches. Without `k` or `percent`, the caller says how many."""
+
+    how: str = "full"
+    seed: int = 0
+    k: float | None = None
+    percent: float | None = None
+
+    def origins(
+        self, grid: Grid, live: Array, count: int, variances: Callable[[], Array] | None = None
+    ) -> Array:
+        """Where the chosen patches of `grid` lie. Only a Monte Carlo draw asks for their `variances`."""
+        candidates = live_patches(live, grid)
+        if self.percent is not None:
+            count = round(self.percent / 100 * math.prod(grid.counts))
+        count = min(max(count, 1), len(candidates))
+        random = np.random.default_rng(self.seed)
+        if self.how == "montecarlo" and variances is not None:
+            odds = variances().ravel()[candidates]
+            drawn = (
+                monte_carlo_count(odds, count, random)
+                if self.k is None
+                else monte_carlo(odds, self.k, random)
+            )
+            candidates = candidates[drawn if len(drawn) else [np.argmax(odds)]]
+        elif self.how == "regular":
+            candidates = candidates[np.linspace(0, len(candidates) - 1, count).round().astype(int)]
+        elif self.how != "full":
+            candidates = np.sort(random.choice(candidates, count, replace=False))
+        return grid.origins[candidates]

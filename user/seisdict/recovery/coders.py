@@ -19,7 +19,7 @@ from seisdict.recovery.passes import percentile_threshold, threshold_pass
 
 
 class Coder(Protocol):
-    """A dictionary that changes as it learns. `threshold` is λ, the size of the smallest useful coefficient."""
+    """A dictionary that changes as it learns. `threshold` is λ, the smallest useful coefficient."""
 
     @property
     def patch(self) -> Shape: ...

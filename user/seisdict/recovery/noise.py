@@ -1,4 +1,4 @@
-"""The noise: its level, its spectrum in time, and how it varies from place to place."""
+"""The noise: its level and its spectrum in time."""
 
 from dataclasses import dataclass, field, replace
 
@@ -11,11 +11,10 @@ FAINTEST = 1e-10  # noise power, relative to the data's, that keeps every ratio 
 
 @dataclass(frozen=True, eq=False)
 class Noise:
-    """Noise that is independent from trace to trace. Divided by `gain`, it is the same everywhere."""
+    """Noise that is independent from trace to trace, and the same everywhere."""
 
     sigma: float
     spectrum: Array = field(default_factory=lambda: np.ones(2))  # relative power from 0 to Nyquist; mean 1
-    gain: Array | None = None  # broadcasts to the data; RMS 1
 
     def scaled(self, strength: float) -> "Noise":
         return replace(self, sigma=self.sigma * strength)

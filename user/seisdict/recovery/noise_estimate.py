@@ -15,7 +15,7 @@ QUIET_SHARE = 0.25
 def noise_of(gather: Gather, options: Options) -> Noise:
     """The noise to work with, before `strength`: sigma= sets its level, and the data its shape."""
     noise = estimate_noise(gather.data, gather.live)
-    return noise if options.sigma is None else Noise(options.sigma, noise.spectrum, noise.gain)
+    return noise if options.sigma is None else Noise(options.sigma, noise.spectrum)
 
 
 def estimate_noise(data: Array, live: Array) -> Noise:

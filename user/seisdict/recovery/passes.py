@@ -6,7 +6,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.dictionaries.orthogonal import Basis
-from seisdict.dictionaries.shrinkage import RULES, hard, wiener
+from seisdict.dictionaries.shrinkage import RULES, wiener
 from seisdict.patches.blend import filter_patches, kaiser
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
@@ -36,19 +36,6 @@ def percentile_threshold(data: Array, basis: Basis, grid: Grid, keep: float) -> 
         origins = np.random.default_rng(0).choice(origins, count, replace=False)
     sizes = np.concatenate(list(Patches(data, grid.patch, origins).map(lambda r: abs(basis.analyse(r)))))
     return float(np.percentile(sizes, 100 - keep))
-
-
-def weighted_hard_pass(data: Array, basis: Basis, grid: Grid, noise: Noise, deviations: float = 2.7) -> Array:
-    """Threshold each atom at its own noise level, and trust sparse patches most."""
-    variances = basis.noise_variances(noise.covariance(basis.patch[-1]))
-    thresholds = np.float32(deviations) * np.sqrt(variances)
-
-    def shrink(rows: Array) -> tuple[Array, Array]:
-        coefficients = basis.analyse(rows)
-        passed = hard(coefficients, thresholds, variances)
-        return basis.synthesise(coefficients), trust(passed, variances)
-
-    return filter_patches(grid, [data], shrink, kaiser(grid.patch))
 
 
 def wiener_pass(data: Array, pilot: Array, basis: Basis, grid: Grid, noise: Noise) -> Array:

@@ -26,7 +26,6 @@ from seisdict.survey.volumes import Volume
 
 Runner = Callable[[Callable[[Job, int], Any], Job, Sequence[int]], list[Any]]
 
-SHARE = True
 MOST_TRIALS = 16  # tiles that holdout= fills a second time
 DEFAULT_MEMSIZE = 2000  # fixed, not read from the machine, so that a command gives the same bytes anywhere
 
@@ -81,7 +80,7 @@ def run_survey(
         footprint = replace(footprint, halo=tuple(map(max, footprint.halo, dictionary.atoms.shape[1:])))
     tiling = Tiling.plan(layout, footprint, budget)
     cut = len(tiling) > math.prod(layout.gathers)
-    learn_once = dictionary is None and len(tiling) > 1 and (want_dictionary or (cut and SHARE))
+    learn_once = dictionary is None and len(tiling) > 1 and (want_dictionary or cut)
 
     checkpoint = None
     if running.checkpoint is not None:

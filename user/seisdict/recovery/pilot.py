@@ -1,0 +1,88 @@
+"""The pilot: a first clean estimate, from which dictionaries are learned and Wiener gains are set."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisdict.base.arrays import Array, Shape
+from seisdict.base.progress import share
+from seisdict.options.common import Options
+from seisdict.recovery.band import Band
+from seisdict.recovery.gather import Gather
+from seisdict.recovery.local_fourier import fourier_pass
+from seisdict.recovery.noise import Noise
+from seisdict.recovery.noise_estimate import estimate_noise, noise_of
+from seisdict.recovery.noise_gain import gain_change
+from seisdict.recovery.tensor_pass import tensor_pass
+
+GAIN_ROUNDS = 4
+QUIETEST = 0.01  # of the data's RMS: fainter noise is not worth mapping
+
+
+@dataclass(frozen=True, eq=False)
+class Piloted:
+    """Data divided by `gain`, so that their `noise` is the same everywhere, and a pilot estimate of them."""
+
+    data: Array
+    gain: Array | float
+    noise: Noise  # times the user's strength=
+    sigma: float  # without it
+    stretch: float  # of patches in time
+    pilot: Array
+
+    def guided_by(self, pilot: Array) -> "Piloted":
+        return replace(self, pilot=pilot)
+
+
+def with_pilot(gather: Gather, options: Options) -> Piloted:
+    """Level the noise, by turns with a rough estimate whose residual shows where it is stronger."""
+    gain: Array | float = 1.0
+    data, noise = gather.data, noise_of(gather, options)
+    stretch = Band.of(data, noise).stretch
+    with share(0, 0.5):
+        rough = rough_estimate(data, noise, stretch)
+    for _ in range(GAIN_ROUNDS if options.sigma is None and noise.sigma > QUIETEST else 0):
+        change = gain_change(data - rough, gather.live)
+        if change is None:
+            break
+        gain = gain * change
+        gain /= np.sqrt(np.mean(np.square(gain), where=gather.live))
+        data = gather.data / gain
+        noise = estimate_noise(data, gather.live)
+        with share(0.5, 0.5):
+            rough = rough_estimate(data, noise, stretch)
+    scaled = noise.scaled(options.strength)
+    with share(0.5, 1):
+        pilot = rough if options.strength == 1 else rough_estimate(data, scaled, stretch)
+        if options.preset != "fast":
+            pilot = polished(data, pilot, scaled, stretch)
+    return Piloted(data, gain, scaled, noise.sigma, stretch, pilot)
+
+
+def rough_estimate(data: Array, noise: Noise, stretch: float) -> Array:
+    """One hard threshold."""
+    if data.ndim == 2:
+        return fourier_pass(data, noise, stretched((16, 32), stretch), 4, deviations=2.25)
+    if data.ndim == 3:
+        return fourier_pass(data, noise, stretched((16, 16, 32), stretch), 2, deviations=2.6)
+    return tensor_pass(data, noise, round(32 * stretch), 3.0)
+
+
+def polished(data: Array, rough: Array, noise: Noise, stretch: float) -> Array:
+    """A Wiener pass in windows of another size, whose errors differ."""
+    if data.ndim == 2:
+        with share(0, 0.5):
+            wide = fourier_pass(data, noise, stretched((32, 64), stretch), 4, deviations=2.15)
+        with share(0.5, 1):
+            return fourier_pass(data, noise, stretched((20, 32), stretch), 4, pilot=(rough + wide) / 2)
+    if data.ndim == 3:
+        return fourier_pass(data, noise, stretched((16, 16, 16), stretch), 2, pilot=rough)
+    return rough
+
+
+def stretched(patch: Shape, stretch: float) -> Shape:
+    return (*patch[:-1], round(patch[-1] * stretch))
+
+
+def mixed(estimate: Array, other: Array, share_of_other: float) -> Array:
+    return estimate + np.float32(share_of_other) * (other - estimate)
