@@ -11,6 +11,7 @@ class Footprint:
     halo: Shape  # input samples on each side of a tile that shape its result, time last
     bytes_per_sample: float  # peak working memory for each input sample
     grid: Shape | None = None  # tiles that start at multiples of this see the same patches as the whole
+    regional: bool = False  # each tile is better off learning for itself
 
 
 # By the number of axes: the default's halo in traces, and its peak bytes a sample without and with gaps.

@@ -2,9 +2,37 @@
 
 from dataclasses import dataclass
 
+from seisdict.base.errors import SeisdictError
 from seisdict.options.common import Options
+from seisdict.options.declare import option
 
 
 @dataclass(frozen=True, kw_only=True)
 class SlopeDlOptions(Options):
-    pass
+    factor: int = option("int", "output trace intervals for each input one; 1 denoises", 1, low=1, high=1000)
+    atoms: int | None = option("int", "atoms in the dictionary of each window", low=1, high=10000)
+    sparsity: int | None = option("int", "most atoms in a patch while learning", low=1)
+    niter: int | None = option("int", "learning iterations", low=0)
+    training: int | None = option("int", "patches to train on in each window", low=1)
+    window: tuple[int, ...] | None = option(
+        "ints", "size of the part that shares a dictionary, axis 1 first", low=1
+    )
+    pmin: float | None = option(
+        "float", "least slope, in samples an input trace; found from the data if absent", low=-100, high=100
+    )
+    pmax: float | None = option(
+        "float",
+        "greatest slope, in samples an input trace; found from the data if absent",
+        low=-100,
+        high=100,
+    )
+    curvature: bool | None = option("bool", "let atoms curve; by default they do, but not with preset=paper")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.pmin is not None and self.pmax is not None and self.pmin > self.pmax:
+            raise SeisdictError(f"pmin={self.pmin:g} is greater than pmax={self.pmax:g}; swap them")
+
+    @property
+    def refinement(self) -> int:
+        return self.factor

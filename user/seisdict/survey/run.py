@@ -80,7 +80,9 @@ def run_survey(
         footprint = replace(footprint, halo=tuple(map(max, footprint.halo, dictionary.atoms.shape[1:])))
     tiling = Tiling.plan(layout, footprint, budget)
     cut = len(tiling) > math.prod(layout.gathers)
-    learn_once = dictionary is None and len(tiling) > 1 and (want_dictionary or cut)
+    learn_once = (
+        dictionary is None and len(tiling) > 1 and (want_dictionary or (cut and not footprint.regional))
+    )
 
     checkpoint = None
     if running.checkpoint is not None:

@@ -1,0 +1,196 @@
+"""Slope-DL: Turquais, Asgedom and Söllner (2017), SEG Technical Program Expanded Abstracts."""
+
+import itertools
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from seisdict.base.arrays import Array, Shape
+from seisdict.base.progress import share, steps
+from seisdict.base.threads import in_parallel
+from seisdict.dictionaries import slope_atoms
+from seisdict.dictionaries.learned import Dictionary
+from seisdict.dictionaries.slope_atoms import Candidates, SlopeAtoms, learn_slope_atoms, slope_range
+from seisdict.methods.footprint import Footprint
+from seisdict.options.common import per_axis
+from seisdict.options.slopedl import SlopeDlOptions
+from seisdict.patches.grid import Grid
+from seisdict.patches.rows import Patches
+from seisdict.patches.selection import Selection
+from seisdict.recovery.band import Band
+from seisdict.recovery.cross_validation import best_blend
+from seisdict.recovery.gaps import first_fill
+from seisdict.recovery.gather import Gather, Result
+from seisdict.recovery.noise import Noise
+from seisdict.recovery.noise_estimate import noise_of
+from seisdict.recovery.pilot import mixed, with_pilot
+from seisdict.recovery.slope_coding import Stop, coded_finely
+
+GAIN = 1.15  # the paper's λ
+MOST_CODING_ATOMS, MOST_SAVED_ATOMS = 32, 2000
+# The default takes an atom only if it stands so many noise deviations clear, in learning and in coding.
+LEARNING_THRESHOLD, CODING_THRESHOLD = 3.0, 3.7
+PILOT_SHARE = 0.6
+NEAR = 2  # traces
+LARGEST_KRIGED_FACTOR = 8
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The paper's K, L, I and M, and sizes with axis 1 first. Fields are named as the options are."""
+
+    atoms: int = 400
+    sparsity: int = 4
+    niter: int = 10
+    training: int = 8000
+    patch: Shape = (32, 8)
+    step: Shape = (1, 1)
+    window: Shape = (400, 70)
+    curvature: bool = False
+
+    @classmethod
+    def of(cls, options: SlopeDlOptions) -> "Settings":
+        given = {name: getattr(options, name) for name in cls.__dataclass_fields__}
+        return replace(PRESETS[options.preset], **{k: v for k, v in given.items() if v is not None})
+
+
+PRESETS = {
+    "paper": Settings(),
+    "best": Settings(niter=5, training=4000, step=(2, 1), curvature=True),
+    "fast": Settings(atoms=200, niter=2, training=2000, step=(4, 1)),
+}
+
+
+class SlopeModel:
+    """A dictionary of slope atoms for each of the overlapping windows of a gather."""
+
+    def __init__(
+        self, data: Array, usable: Array, options: SlopeDlOptions, noise: Noise, saved: Dictionary | None
+    ) -> None:
+        self._options, self._settings, self._sigma = options, Settings.of(options), noise.sigma
+        self._stretch = 1.0 if options.preset == "paper" else Band.of(data, noise).stretch
+        if saved is None:
+            length, width = self._settings.patch[0], self._settings.patch[:2][-1]
+            longer = 1 if options.patch else max(1, self._stretch / 1.5)
+            self._patch = per_axis((round(length * longer), width), data.shape)
+        else:
+            saved.check_fits((slope_atoms.KIND,), data.shape)
+            self._patch = saved.atoms.shape[1:]
+        window = tuple(map(max, per_axis(self._settings.window, data.shape), self._patch))
+        self._regions = list(itertools.product(*map(_overlapping, data.shape, window, self._patch)))
+        if saved is not None:
+            self._atoms = [SlopeAtoms.from_dictionary(saved)] * len(self._regions)
+            return
+        learned = in_parallel(lambda region: self._learned(data[region], usable[region]), self._regions)
+        self._atoms = [atoms for _, atoms in zip(steps(self._regions), learned, strict=True)]
+
+    def dictionary(self) -> Dictionary:
+        return SlopeAtoms.joined(self._atoms, MOST_SAVED_ATOMS).to_dictionary()
+
+    def predicted(self, data: Array, recorded: Array, factor: int) -> Array:
+        """Every trace of the fine grid, from the `recorded` traces of `data`."""
+        step = per_axis(self._settings.step, self._patch)
+        if self._options.preset == "paper":
+            stop = Stop(MOST_CODING_ATOMS, level=GAIN * self._sigma)
+        else:
+            stop = Stop(MOST_CODING_ATOMS, threshold=CODING_THRESHOLD * self._sigma, weighted=True)
+
+        def predict(index: int) -> Array:
+            region = self._regions[index]
+            return coded_finely(data[region], recorded[region[0]], self._atoms[index], factor, step, stop)
+
+        total, cover = np.zeros((2, (len(data) - 1) * factor + 1, data.shape[1]), np.float32)
+        parts = in_parallel(predict, range(len(self._regions)))
+        for (traces, times), part in zip(steps(self._regions), parts, strict=True):
+            place = slice(traces.start * factor, traces.start * factor + len(part)), times
+            taper = np.outer(*(np.hanning(n + 2)[1:-1] for n in part.shape))
+            total[place] += taper * part
+            cover[place] += taper
+        return total / cover
+
+    def _learned(self, data: Array, usable: Array) -> SlopeAtoms:
+        """Step 1, in one window."""
+        options, settings, paper = self._options, self._settings, self._options.preset == "paper"
+        data, grid = np.ascontiguousarray(data), Grid.regular(data.shape, self._patch, (1, 1))
+        selection = Selection("random" if paper else "montecarlo", options.seed)
+        usable = usable if usable.any() else ~usable
+        origins = selection.origins(grid, usable, settings.training, lambda: np.sqrt(grid.energies(data)))
+        patches = Patches(data, self._patch, origins).rows().reshape(-1, *self._patch)
+        least, greatest = options.pmin, options.pmax
+        if least is None or greatest is None:
+            found = slope_range(patches, self._stretch)
+            least = min(found[0], math.inf if greatest is None else greatest) if least is None else least
+            greatest = max(found[1], least) if greatest is None else greatest
+        with share(0, 0):
+            return learn_slope_atoms(
+                patches,
+                Candidates.between(self._patch, least, greatest, settings.curvature, self._stretch),
+                count=settings.atoms,
+                sparsity=settings.sparsity,
+                iterations=settings.niter,
+                threshold=0 if paper else LEARNING_THRESHOLD * self._sigma,
+                seed=options.seed,
+            )[0]
+
+
+def _overlapping(length: int, size: int, patch: int) -> list[slice]:
+    """As few windows of `size` as cover `length` while overlapping by a patch or more."""
+    count = 1 + math.ceil((length - size) / max(1, size - max(patch, size // 5)))
+    return [slice(first, first + size) for first in np.linspace(0, length - size, count).round().astype(int)]
+
+
+def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
+    if options.preset != "paper" and options.factor == 1 and gather.known is None:
+        return _denoised(gather, options, dictionary)
+    noise = noise_of(gather, options)
+    scaled, factor = noise.scaled(options.strength), options.factor
+    # Kriging fits recorded traces that are to be kept; the atoms never fit noise.
+    krige = partial(
+        _kriged, noise=scaled if options.denoise else noise.scaled(0), fast=options.preset == "fast"
+    )
+    recorded, data, usable = gather.live.any(axis=1), gather.data, gather.live
+    if gather.known is not None and not gather.known.all():
+        with share(0, 0.1):
+            data = np.where(gather.known, data, krige(data, gather.known & recorded[:, None], 1))
+        usable = gather.live | ~gather.known
+    with share(0.1, 0.4):
+        model = SlopeModel(data, usable, options, scaled, dictionary)
+
+    def by_atoms(shown: Array) -> Array:
+        """Deep in a hole no patch holds enough recorded traces, so the kriged ones stand in."""
+        near = np.convolve(shown, np.ones(2 * NEAR + 1))[NEAR:-NEAR] > 0
+        return model.predicted(data, shown | (~near & ~recorded & usable.any(axis=1)), factor)
+
+    with share(0.4, 1):
+        if options.preset == "best" and factor <= LARGEST_KRIGED_FACTOR:
+            estimate = best_blend(
+                data, recorded, factor, by_atoms, lambda shown: krige(data, shown[:, None], factor)
+            )
+        else:
+            estimate = by_atoms(recorded)
+    return Result(estimate, model.dictionary(), noise.sigma)
+
+
+def _denoised(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None) -> Result:
+    """The atoms keep coherent events cleanest; the Fourier pilot keeps what is no single event."""
+    with share(0, 0.2):
+        start = with_pilot(gather, options)
+    with share(0.2, 0.7):
+        model = SlopeModel(start.data, gather.live, options, start.noise, saved)
+    with share(0.7, 1):
+        estimate = model.predicted(start.data, gather.live.any(axis=1), 1)
+    return Result(start.gain * mixed(estimate, start.pilot, PILOT_SHARE), model.dictionary(), start.sigma)
+
+
+def _kriged(data: Array, known: Array, factor: int, *, noise: Noise, fast: bool) -> Array:
+    fine = np.zeros(((len(data) - 1) * factor + 1, data.shape[1]), np.float32)
+    fine_known = np.zeros(fine.shape, bool)
+    fine[::factor], fine_known[::factor] = data * known, known
+    return first_fill(fine, fine_known, ~fine_known | (noise.sigma > 0), noise, fast)[0]
+
+
+def footprint(shape: Shape, options: SlopeDlOptions, filling: bool) -> Footprint:
+    patch = per_axis(Settings.of(options).patch, shape)
+    return Footprint((3 * patch[0], 2 * patch[1]), 60 + 100 * options.factor, regional=True)
