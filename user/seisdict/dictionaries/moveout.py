@@ -12,6 +12,7 @@ from seisdict.base.kernels import kernel
 
 HALF = 6  # taps on each side of the band-limited shift
 PHASES = 256  # fractions of a sample for which the shift is tabulated
+STRAIGHT_BONUS = 1.05  # or two crossing events would pass for one that curves
 SCAN_PHASES = 4  # fractions of a sample that the coarse scan tells apart
 
 
@@ -153,11 +154,13 @@ def best_event(patch: Array, slopes: Array, curvatures: Array, waveform: Array) 
     The evenly spaced candidate of greatest semblance is refined, between its neighbours, to the top of a
     parabola through the energies that three fits explain.
     """
-    peak = np.argmax(semblances(patch, slopes, curvatures, len(waveform)))
+    scan = semblances(patch, slopes, curvatures, len(waveform))
+    scan[len(curvatures) // 2] *= STRAIGHT_BONUS
+    peak = np.argmax(scan)
     best = np.array([slopes[peak % len(slopes)], curvatures[peak // len(slopes)]])
     explained = np.empty(3)
     for axis, grid in enumerate((slopes, curvatures)):
-        if len(grid) > 1:
+        if len(grid) > 1 and (axis == 0 or peak // len(slopes) != len(curvatures) // 2):
             centre, spacing = best[axis], grid[1] - grid[0]
             for side in range(3):
                 best[axis] = centre + (side - 1) * spacing / 2

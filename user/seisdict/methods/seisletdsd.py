@@ -148,7 +148,7 @@ def _learn_and_threshold(coefficients: Array, model: DoubleSparsity, level: floa
 
 
 class SeisletLearner:
-    """The default: the pilot gives the slopes, the dictionaries and the gains of a Wiener pass in each band."""
+    """The default: the pilot gives the slopes, the dictionaries, and each band's Wiener gains."""
 
     def __init__(self, gather: Gather, model: DoubleSparsity) -> None:
         self._gather, self._model, self._learned = gather, model, False

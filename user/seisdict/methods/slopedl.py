@@ -32,7 +32,7 @@ GAIN = 1.15  # the paper's λ
 MOST_CODING_ATOMS, MOST_SAVED_ATOMS = 32, 2000
 # The default takes an atom only if it stands so many noise deviations clear, in learning and in coding.
 LEARNING_THRESHOLD, CODING_THRESHOLD = 3.0, 3.7
-PILOT_SHARE = 0.6
+PILOT_SHARE = 0.5
 NEAR = 2  # traces
 LARGEST_KRIGED_FACTOR = 8
 
@@ -136,8 +136,10 @@ class SlopeModel:
 
 
 def _overlapping(length: int, size: int, patch: int) -> list[slice]:
-    """As few windows of `size` as cover `length` while overlapping by a patch or more."""
-    count = 1 + math.ceil((length - size) / max(1, size - max(patch, size // 5)))
+    """Even windows, as near to `size` as they can be, that cover `length` and overlap by a patch or more."""
+    overlap = max(patch, size // 6)
+    count = max(1, round((length - overlap) / max(size - overlap, patch)))
+    size = min(length, math.ceil((length - overlap) / count) + overlap)
     return [slice(first, first + size) for first in np.linspace(0, length - size, count).round().astype(int)]
 
 

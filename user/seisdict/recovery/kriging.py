@@ -79,7 +79,7 @@ class Kriging:
         )
 
     def _problems(self, grid: Grid, wanted: Array) -> Iterator[Problem]:
-        """Each window with its known traces, once for every set of time windows in which those are the same."""
+        """Each window with its known traces, once for each run of time windows that share them."""
         for corner in itertools.product(*grid.starts):
             box = tuple(slice(start, start + n) for start, n in zip(corner, grid.patch, strict=True))
             if not wanted[box].any():

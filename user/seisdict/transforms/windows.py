@@ -65,7 +65,7 @@ class Windows:
         return sliding_window_view(padded, self.size, -1)[..., :: self.hop, :]
 
     def overlap_add(self, frames: Array) -> Array:
-        """Sum frames (before, window, sample, after), which may be only some, into (before, sample, after)."""
+        """Sum any run of frames (before, window, sample, after) into (before, sample, after)."""
         before, count, _, after = frames.shape
         hops = frames.reshape(before, count, self.overlap, -1)
         total = np.zeros((before, count + self.overlap - 1, self.hop * after), frames.dtype)
