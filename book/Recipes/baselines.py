@@ -100,5 +100,6 @@ def bm4d(data: Array, level: float, rule: str) -> Array:
     profile = package.profiles.BM4DProfileLC() if data.ndim == 3 else package.profiles.BM4DProfile2D()
     profile.num_threads = 1  # more threads change the last digits from run to run
     profile.max_pad_size = (4, 4, 4)  # white noise needs no more
+    profile.nf = (0, 0, 0)  # the algorithm of 2013, which the papers ran; exact variances cost far more
     stages = {"hard": package.BM4DStages.HARD_THRESHOLDING, "wiener": package.BM4DStages.ALL_STAGES}[rule]
     return package.bm4d(data, level, profile, stages).reshape(data.shape)

@@ -1,8 +1,8 @@
 """The diagrams and the timing of the Monte Carlo paper, from the selection code that sfmcddtf runs."""
 
-import math
 import time
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import seisdict
@@ -126,8 +126,8 @@ def _grid(section: Section) -> Grid:
 
 def _selected(how: str, section: Section, percent: float) -> Array:
     grid = _grid(section)
-    count = round(percent / 100 * math.prod(grid.counts))
-    return selection.select(how, section.data, np.ones(grid.shape, bool), grid, count, seed=0)
+    variances = partial(selection.complexity, section.data, grid)
+    return selection.Selection(how, percent=percent).origins(grid, np.ones(grid.shape, bool), 0, variances)
 
 
 def _with_variances(page: Page, sections: dict[str, Section]) -> Array:
