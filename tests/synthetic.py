@@ -1,6 +1,8 @@
 """Small seeded gathers for the tests. Time is the last axis."""
 
 import numpy as np
+from scipy.linalg import expm
+from seisdict.patches.rows import Patches
 
 
 def events(shape, slopes=(0.6, -0.9, 0.1), curvature=0.0, frequency=0.09):
@@ -27,3 +29,25 @@ def trace_mask(shape, kept=0.5, seed=0):
     """True on a random share of the traces of data of `shape`."""
     count = int(np.prod(shape[:-1]))
     return (np.random.default_rng(seed).permutation(count) < kept * count).reshape(shape[:-1])
+
+
+def sparse_codes(count, size, density):
+    """Rows whose non-zero entries are between 1 and 2 in size."""
+    random = np.random.default_rng(0)
+    values = random.uniform(1, 2, (count, size)) * random.choice([-1, 1], (count, size))
+    return (values * (random.random((count, size)) < density)).astype("f4")
+
+
+def turned(atoms, angle, seed=0):
+    """Orthonormal `atoms` after a random rotation, the further the larger `angle` is."""
+    generator = np.random.default_rng(seed).standard_normal((len(atoms),) * 2)
+    return (expm(angle * (generator - generator.T) / 2) @ atoms).astype("f4")
+
+
+def matched(found, planted):
+    """The correlation of the worst-found planted atom with its best match."""
+    return np.abs(found @ planted.T).max(axis=0).min()
+
+
+def as_patches(rows, patch):
+    return Patches(rows.reshape(-1, *patch[1:]), patch, np.arange(len(rows)) * rows.shape[1])

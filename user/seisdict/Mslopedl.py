@@ -17,6 +17,15 @@ Without it, dead traces and mutes stay zero.
 # par.float("strength", 1)  # [0 to 1000] multiplier on the noise level
 # par.bool("denoise", n)  # [y/n] when filling traces, denoise the recorded ones too
 # par.int("seed", 0)  # [from 0] seed of all random choices
+# par.int("factor", 1)  # [1 to 1000] output trace intervals for each input one; 1 denoises
+# par.int("atoms")  # [1 to 10000] atoms in the dictionary of each window
+# par.int("sparsity")  # [from 1] most atoms in a patch while learning
+# par.int("niter")  # [from 0] learning iterations
+# par.int("training")  # [from 1] patches to train on in each window
+# par.string("window")  # [from 1] size of the part that shares a dictionary, axis 1 first
+# par.float("pmin")  # [-100 to 100] least slope, in samples an input trace; found from the data if absent
+# par.float("pmax")  # [-100 to 100] greatest slope, in samples an input trace; found from the data if absent
+# par.bool("curvature")  # [y/n] let atoms curve; by default they do, but not with preset=paper
 # par.string("mask")  # input file: non-zero where known, per trace or per sample; auto: zero traces are gaps
 # par.string("dict")  # input file: saved dictionary to use in place of learning
 # par.string("dictout")  # output file: save the learned dictionary

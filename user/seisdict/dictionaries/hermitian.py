@@ -28,8 +28,8 @@ def solve(
     for first in range(0, len(rows), LANES):
         for lane in range(LANES):
             row = rows[min(first + lane, len(rows) - 1)]
-            for lag in range(2 * half):
-                by_lag[0, lag, lane] = covariances[row, lag]
+            for part in range(2 * half):
+                by_lag[0, part, lane] = covariances[row, part]
             by_lag[0, 0, lane] += nuggets[row]
             for i in range(n):
                 vector[0, i, lane], vector[1, i, lane] = data[row, i].real, data[row, i].imag
@@ -46,8 +46,8 @@ def solve(
             row = rows[first + lane]
             for i in range(n):
                 weights[row, i] = complex(alpha[0, i, lane], alpha[1, i, lane])
-            for lag in range(2 * half):
-                sums[0, row, lag], sums[1, row, lag] = by_lag[0, lag, lane], by_lag[1, lag, lane]
+            for part in range(2 * half):
+                sums[0, row, part], sums[1, row, part] = by_lag[0, part, lane], by_lag[1, part, lane]
 
 
 @kernel

@@ -68,7 +68,7 @@ class Orthogonal:
 
     def noise_variances(self, covariance: Array) -> Array:
         traces = self.atoms.reshape(-1, self.patch[-1])
-        return np.sum((traces @ covariance * traces).reshape(len(self.atoms), -1), axis=1, dtype=np.float32)
+        return np.vecdot((traces @ covariance).reshape(self.atoms.shape), self.atoms)
 
 
 def polar_factor(cross: Array, previous: Array) -> Array:
@@ -110,7 +110,7 @@ def learn(start: Orthogonal, training: Patches, threshold: float | Array, iterat
 
 def _is_sparse(coefficients: Array) -> bool:
     sample = coefficients[::8]
-    return np.count_nonzero(sample != 0) < SPARSE_SHARE * sample.size
+    return bool(np.count_nonzero(sample != 0) < SPARSE_SHARE * sample.size)
 
 
 @kernel

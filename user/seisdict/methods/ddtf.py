@@ -11,7 +11,7 @@ from seisdict.base.progress import share
 from seisdict.dictionaries.learned import Dictionary
 from seisdict.dictionaries.orthogonal import Orthogonal, learn
 from seisdict.methods.footprint import Footprint, default_footprint, published_footprint
-from seisdict.options.common import per_axis
+from seisdict.options.common import Options, per_axis
 from seisdict.options.ddtf import DdtfOptions
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
@@ -81,7 +81,10 @@ def published(gather: Gather, options: DdtfOptions, saved: Dictionary | None, se
     passes, cycles = options.passes or PASSES, options.cycles or CYCLES
     floor = THRESHOLDS[rule] * level if options.denoise else 0.0
     cooling = FIRST_THRESHOLDS[rule] * COOLING ** np.linspace(0, PASSES - 1, passes) * options.strength
-    thresholds = np.maximum(cooling, floor / 2)
+    thresholds, alphas = np.maximum(cooling, floor / 2), feedback(options, passes)
+    # A soft threshold takes something on every pass, which only feedback gives back.
+    if options.alpha is None and rule == "soft":
+        thresholds *= alphas
 
     def shrink(basis: Orthogonal, estimate: Array, iteration: int) -> Array:
         return shrunk(basis, estimate, thresholds[iteration])
@@ -92,7 +95,7 @@ def published(gather: Gather, options: DdtfOptions, saved: Dictionary | None, se
             usable = gather.live | ~gather.known
             basis = trained(basis, estimate, usable, max(LEARNING_THRESHOLD * floor / THRESHOLDS[rule], 0.5))
         with share((cycle + 0.3) / cycles, (cycle + 1) / cycles):
-            estimate = ist(estimate, data, gather.known, partial(shrink, basis), feedback(options, passes))
+            estimate = ist(estimate, data, gather.known, partial(shrink, basis), alphas)
     if options.denoise and options.solver == "pocs":
         estimate = shrunk(basis, estimate, floor)
     return Result(estimate, basis.to_dictionary(), sigma)
@@ -107,7 +110,7 @@ def feedback(options: DdtfOptions, passes: int) -> list[float]:
     return [1.0] * passes
 
 
-def published_patch(shape: Shape, options: DdtfOptions) -> Shape:
+def published_patch(shape: Shape, options: Options) -> Shape:
     """8 samples an axis, or 4 from four axes up."""
     patch = per_axis(options.patch or (8 if len(shape) < 4 else 4,), shape)
     if math.prod(patch) > LARGEST_PATCH:

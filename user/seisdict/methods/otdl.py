@@ -31,7 +31,7 @@ from seisdict.recovery.tensor_learner import TensorLearner, training_origins
 COOLING = {"soft": (0.3, 0.003), "hard": (2.0, 0.05)}
 FILLING_PASSES = 60
 # λ₁ and β. One pass takes the coded patches as they are; many must keep hold of the recorded samples.
-ONE_PASS, NOISY_PASSES, CLEAN_PASSES = (1000.0, 10.0), (0.1, 0.1), (0.01, 0.001)
+ONE_PASS, NOISY_PASSES, CLEAN_PASSES = (1000.0, 10.0), (0.01, 0.01), (0.01, 0.001)
 
 
 def recover(gather: Gather, options: OtdlOptions, dictionary: Dictionary | None) -> Result:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from seisdict.base.arrays import Array, Shape
+from seisdict.base.arrays import Array, Shape, traces_with
 from seisdict.base.progress import share, steps
 from seisdict.base.threads import in_parallel
 from seisdict.dictionaries import slope_atoms
@@ -152,7 +152,7 @@ def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | No
     krige = partial(
         _kriged, noise=scaled if options.denoise else noise.scaled(0), fast=options.preset == "fast"
     )
-    recorded, data, usable = gather.live.any(axis=1), gather.data, gather.live
+    recorded, data, usable = traces_with(gather.live), gather.data, gather.live
     if gather.known is not None and not gather.known.all():
         with share(0, 0.1):
             data = np.where(gather.known, data, krige(data, gather.known & recorded[:, None], 1))
@@ -182,7 +182,7 @@ def _denoised(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None)
     with share(0.2, 0.7):
         model = SlopeModel(start.data, gather.live, options, start.noise, saved)
     with share(0.7, 1):
-        estimate = model.predicted(start.data, gather.live.any(axis=1), 1)
+        estimate = model.predicted(start.data, traces_with(gather.live), 1)
     return Result(start.gain * mixed(estimate, start.pilot, PILOT_SHARE), model.dictionary(), start.sigma)
 
 

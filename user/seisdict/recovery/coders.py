@@ -76,7 +76,7 @@ class PursuitCoder:
     @classmethod
     def from_cosines(cls, patch: Shape, sparsity: int) -> "PursuitCoder":
         """The usual start: an overcomplete DCT, with about twice as many atoms as samples."""
-        atoms = np.ones((1, 1))
+        atoms: Array = np.ones((1, 1))
         for size in patch:
             count = math.ceil(size * 2 ** (1 / len(patch))) if size > 1 else 1
             atoms = np.kron(atoms, np.cos(np.pi * np.outer(np.arange(count) / count, np.arange(size) + 0.5)))

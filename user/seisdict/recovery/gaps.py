@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisdict.base.arrays import Array, Shape
+from seisdict.base.arrays import Array, Shape, traces_with
 from seisdict.base.progress import share, steps
 from seisdict.recovery.band import Band
 from seisdict.recovery.kriging import Kriging
@@ -49,7 +49,7 @@ def _kriged(
     """Kriging, which creeps into a wide hole from its rim by taking each round's fill as recorded."""
     from scipy.ndimage import distance_transform_edt
 
-    recorded, missing = known.any(axis=-1), wanted.any(axis=-1)
+    recorded, missing = traces_with(known), traces_with(wanted)
     window = _window(recorded, missing)
     overlap, iterations = (1.4, 3) if fast or data.ndim > 3 else EFFORT[data.ndim]
     step = tuple(math.ceil(n / overlap) for n in window)

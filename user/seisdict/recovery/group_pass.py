@@ -24,9 +24,8 @@ NOISE_TRUST = 0.95  # the threshold is set a little low: later stages can drop n
 def group_pass(data: Array, pilot: Array, space: Subspace, noise: Noise) -> Array:
     """Group patches by their look in the `pilot`, and shrink the singular values of each noisy group."""
     patch = space.patch
-    every, leaders = (
-        Grid.regular(data.shape, patch, step) for step in ((1, 1), [-(-2 * p // 3) for p in patch])
-    )
+    every = Grid.regular(data.shape, patch, (1, 1))
+    leaders = Grid.regular(data.shape, patch, tuple(math.ceil(2 * size / 3) for size in patch))
     origins, tapers = every.origins, kaiser(patch)
     leading = np.ascontiguousarray(space.analysis[:MATCHED_FEATURES].T)
     looks = np.concatenate(list(Patches(pilot, patch, origins).map(lambda rows: rows @ leading)))

@@ -25,7 +25,16 @@ def estimate_noise(data: Array, live: Array) -> Noise:
         return Noise(0.0)
     power = _quiet_power(windows)
     variance = float(np.mean(np.r_[power, power[1:-1]]))
-    return Noise(variance**0.5, power / variance) if variance > 0 else Noise(0.0)
+    if variance == 0:
+        return Noise(0.0)
+    return Noise(min(variance**0.5, _most_possible(windows)), power / variance)
+
+
+def _most_possible(windows: Array) -> float:
+    """A bound from the smallest samples, for synthetic events whose silent surroundings pass for mutes."""
+    sizes = np.abs(windows[::3] - np.median(windows[::3]))
+    sizes = sizes[sizes > 0]
+    return 6 * float(np.quantile(sizes, 0.2)) if sizes.size else 0.0  # for Gaussian noise alone, 1.5σ
 
 
 def _live_windows(data: Array, live: Array) -> Array | None:

@@ -5,17 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.base.progress import share
+from seisdict.base.progress import share, steps
 from seisdict.options.common import Options
 from seisdict.recovery.band import Band
 from seisdict.recovery.gather import Gather
 from seisdict.recovery.local_fourier import fourier_pass
 from seisdict.recovery.noise import Noise
 from seisdict.recovery.noise_estimate import estimate_noise, noise_of
-from seisdict.recovery.noise_gain import gain_change
+from seisdict.recovery.noise_gain import Amplitudes
 from seisdict.recovery.tensor_pass import tensor_pass
 
-GAIN_ROUNDS = 4
+GAIN_ROUNDS = 3
 QUIETEST = 0.01  # of the data's RMS: fainter noise is not worth mapping
 
 
@@ -35,28 +35,40 @@ class Piloted:
 
 
 def with_pilot(gather: Gather, options: Options) -> Piloted:
-    """Level the noise, by turns with a rough estimate whose residual shows where it is stronger."""
+    """A rough estimate, whose residual shows whether the noise must be levelled first, then polished."""
     gain: Array | float = 1.0
     data, noise = gather.data, noise_of(gather, options)
-    stretch = Band.of(data, noise).stretch
-    with share(0, 0.5):
-        rough = rough_estimate(data, noise, stretch)
-    for _ in range(GAIN_ROUNDS if options.sigma is None and noise.sigma > QUIETEST else 0):
-        change = gain_change(data - rough, gather.live)
-        if change is None:
-            break
-        gain = gain * change
-        gain /= np.sqrt(np.mean(np.square(gain), where=gather.live))
-        data = gather.data / gain
+    sigma, stretch = noise.sigma, Band.of(data, noise).stretch
+    with share(0, 0.4):
+        pilot = rough_estimate(data, noise, stretch)
+    if options.sigma is None and sigma > QUIETEST and not Amplitudes.of(data - pilot, gather.live).steady:
+        with share(0.4, 0.5):
+            data, gain, spikes = _levelled(data, gather.live, noise, stretch)
         noise = estimate_noise(data, gather.live)
-        with share(0.5, 0.5):
-            rough = rough_estimate(data, noise, stretch)
-    scaled = noise.scaled(options.strength)
+        sigma = noise.sigma * float(np.sqrt(np.mean(np.square(gain * spikes), where=gather.live)))
+    noise = noise.scaled(options.strength)
     with share(0.5, 1):
-        pilot = rough if options.strength == 1 else rough_estimate(data, scaled, stretch)
+        if data is not gather.data or options.strength != 1:
+            pilot = rough_estimate(data, noise, stretch)
         if options.preset != "fast":
-            pilot = polished(data, pilot, scaled, stretch)
-    return Piloted(data, gain, scaled, noise.sigma, stretch, pilot)
+            pilot = polished(data, pilot, noise, stretch)
+    return Piloted(data, gain, noise, sigma, stretch, pilot)
+
+
+def _levelled(data: Array, live: Array, noise: Noise, stretch: float) -> tuple[Array, Array, Array]:
+    """The data with the same noise everywhere, the gain that undoes that, and how loud single traces were.
+
+    All is taken for noise at first, because a threshold that is too low hides the noise it lets through.
+    Slow changes are divided out; a loud trace is drawn towards what its neighbours predict.
+    """
+    estimate = np.zeros_like(data)
+    for remaining in steps(range(GAIN_ROUNDS, -1, -1)):
+        found = Amplitudes.of(data - estimate, live)
+        levelled = (estimate + (data - estimate) / found.spikes) / found.smooth
+        if remaining:
+            with share(0, 0):
+                estimate = found.smooth * rough_estimate(levelled, replace(noise, sigma=found.level), stretch)
+    return levelled, found.smooth, found.spikes
 
 
 def rough_estimate(data: Array, noise: Noise, stretch: float) -> Array:

@@ -16,7 +16,7 @@ from seisdict.recovery.pilot import Piloted, mixed, stretched
 from seisdict.recovery.tapered import tapered_wiener_pass, tapers_for
 
 # By the number of axes: the patch, time last, and how many patches along an axis hold a sample.
-PATCHES = {2: (24, 32), 3: (16, 16, 24), 4: (12, 12, 12, 32), 5: (10, 10, 10, 10, 32)}
+PATCHES = {2: (12, 24), 3: (12, 12, 24), 4: (10, 10, 10, 24), 5: (10, 10, 10, 10, 24)}
 OVERLAPS = {"best": {2: 4, 3: 3, 4: 2.5, 5: 2}, "fast": {2: 3, 3: 2, 4: 1.7, 5: 1.5}}
 TRAINING_SAMPLES = 1 << 20
 PILOT_SHARE = 0.4

@@ -52,7 +52,7 @@ class Predictor:
     def __init__(self, slopes: Array, order: int, eps: float) -> None:
         later = np.moveaxis(taps(slopes, order), 0, -1)
         self._taps = np.stack([later, later[..., ::-1]])
-        self._penalty = np.float32(eps**2)
+        self._penalty = float(eps**2)
         self._factors = np.empty_like(self._taps)
         for direction in range(2):
             _factorise(self._taps[direction], eps**2, self._factors[direction])

@@ -28,7 +28,7 @@ class Windows:
 
     @property
     def count(self) -> int:
-        return -(-(self.length - self.size // 2) // self.hop) + 1
+        return max(1, -(-(self.length - self.size // 2) // self.hop) + 1)
 
     @property
     def starts(self) -> Array:

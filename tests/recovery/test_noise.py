@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+import seisdict
+from scipy import signal
+from seisdict.base.measures import snr
+from seisdict.recovery.band import Band
+from seisdict.recovery.mutes import muted
+from seisdict.recovery.noise import Noise
+from seisdict.recovery.noise_estimate import estimate_noise
+from synthetic import events, trace_mask
+
+CLEAN = events((96, 256), slopes=(0.6, -0.9, 0.1, 1.5, -0.3))
+WHITE = np.random.default_rng(0).standard_normal(CLEAN.shape, "f4")
+ALL = np.ones(CLEAN.shape, bool)
+
+
+@pytest.mark.parametrize("sigma", [0.02, 0.3, 3])
+def test_the_level_is_found_beside_events(sigma):
+    assert estimate_noise(CLEAN + sigma * WHITE, ALL).sigma == pytest.approx(sigma, rel=0.05)
+
+
+def test_the_spectrum_of_coloured_noise_is_found():
+    coloured = signal.sosfiltfilt(signal.butter(4, 0.4, output="sos"), WHITE).astype("f4")
+    noise = estimate_noise(CLEAN + 0.3 * coloured, ALL)
+    assert noise.power(np.array([0.05, 0.1])) == pytest.approx(0.09, rel=0.2)
+    assert noise.power(np.array([0.4])) < 1e-4
+
+
+def test_mutes_and_dead_traces_do_not_bias_the_level():
+    data = (CLEAN + 0.3 * WHITE) * trace_mask(CLEAN.shape, 0.7)[:, None]
+    data[np.arange(256) < 1.5 * np.arange(96)[:, None]] = 0
+    assert estimate_noise(data, ~muted(data)).sigma == pytest.approx(0.3, rel=0.06)
+
+
+def test_a_few_zeros_inside_a_trace_are_no_mute():
+    trace = np.r_[0, 0, 1, 0, 0, 2, np.zeros(8), 3, 0]
+    assert "".join(".m"[int(each)] for each in muted(trace[None])[0]) == "mm....mmmmmmmm.m"
+
+
+@pytest.mark.parametrize(
+    "gain",
+    [np.geomspace(0.3, 3, 256), np.where(np.arange(96) % 11 == 4, 5, 1)[:, None]],
+    ids=["time", "trace"],
+)
+def test_noise_that_varies_is_followed(gain):
+    noise = 0.2 * gain * WHITE
+    followed = seisdict.mcddtf(CLEAN + noise)
+    assert followed.sigma == pytest.approx(noise.std(), rel=0.15)
+    assert snr(CLEAN, followed.data) > snr(CLEAN, seisdict.mcddtf(CLEAN + noise, sigma=noise.std()).data) + 5
+
+
+@pytest.mark.parametrize(("frequency", "stretch"), [(0.2, 1), (0.11, 1), (0.055, 2), (0.028, 4)])
+def test_patches_are_stretched_for_oversampled_data(frequency, stretch):
+    assert Band.of(events((96, 256), frequency=frequency) + 0.2 * WHITE, Noise(0.2)).stretch == stretch
+
+
+def test_clean_events_in_exact_silence_are_not_taken_for_noise():
+    clean = events((31, 160), slopes=(4.5, -3), frequency=0.12)
+    assert seisdict.mcddtf(clean).sigma < 0.01 * clean.std()
