@@ -70,8 +70,9 @@ class Page:
         _image(side, data[:, across.n // 2], time, along, style).set(ylabel="", yticks=[])
         _image(top, data[..., time.n // 2].T, along, across, style).set(xlabel="", xticks=[])
         top.invert_yaxis()
-        for axis in (side.xaxis, top.yaxis):
-            axis.set_major_locator(MaxNLocator(3, integer=True, prune="lower"))
+        ticks = MaxNLocator(3, integer=True).tick_values(*coordinates(along)[[0, -1]])
+        for axis in (side.xaxis, top.yaxis):  # a tick at the start would run into the front's
+            axis.set_ticks(ticks[(along.o < ticks) & (ticks <= coordinates(along)[-1])])
         return front
 
     def _claim(self, title: str) -> tuple[float, float]:
