@@ -115,6 +115,7 @@ def trend(*names: str, truth: Section, percents: tuple[float, ...], full: Sectio
         axes.plot(percents, [panel(name).snr(truth) for name in curve], "o-", label=title_of(curve[0]))
     axes.axhline(full.snr(truth), color="k", ls="--", label=title_of("full"))
     axes.set_xticks(percents, [f"{percent:g}" for percent in percents])
+    axes.minorticks_off()
     axes.legend()
     return page.figure
 
