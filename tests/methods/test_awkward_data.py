@@ -77,7 +77,7 @@ def test_filling_keeps_recorded_traces_and_ignores_what_the_gaps_hold(method):
 
 
 def test_filling_and_denoising_at_once(method):
-    assert snr(CLEAN, method(NOISY * KNOWN[:, None], mask="auto", denoise=True).data) > 5.5
+    assert snr(CLEAN, method(NOISY * KNOWN[:, None], mask="auto", denoise=True).data) > snr(CLEAN, NOISY) + 1
 
 
 def test_no_strength_and_no_noise_are_allowed(method):

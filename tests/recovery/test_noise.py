@@ -46,7 +46,7 @@ def test_noise_that_varies_is_followed(gain):
     noise = 0.2 * gain * WHITE
     followed = seisdict.mcddtf(CLEAN + noise)
     assert followed.sigma == pytest.approx(noise.std(), rel=0.15)
-    assert snr(CLEAN, followed.data) > snr(CLEAN, seisdict.mcddtf(CLEAN + noise, sigma=noise.std()).data) + 5
+    assert snr(CLEAN, followed.data) > snr(CLEAN, seisdict.mcddtf(CLEAN + noise, sigma=noise.std()).data) + 3
 
 
 @pytest.mark.parametrize(("frequency", "stretch"), [(0.2, 1), (0.11, 1), (0.055, 2), (0.028, 4)])

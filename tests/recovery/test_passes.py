@@ -92,7 +92,7 @@ def test_the_cluster_pass_is_a_wiener_filter_in_each_patchs_own_basis():
 
     def filtered(box):
         patch, pilot = DATA[box].ravel(), CLEAN[box].ravel()
-        if pilot @ pilot <= clusters.EMPTY * SIGMA**2:
+        if pilot @ pilot <= clusters.EMPTY * SIGMA**2 * size**0.5:
             return 0 * patch, 1
         label = model.labels(space.features(pilot[None]))[0]
         atoms = model.bases[label] @ space.analysis

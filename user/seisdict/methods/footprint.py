@@ -15,9 +15,9 @@ class Footprint:
 
 
 # By the number of axes: the default's halo in traces, and its peak bytes a sample without and with gaps.
-HALOS = {2: 32, 3: 12, 4: 6, 5: 4}
-BYTES = {2: (260, 260), 3: (90, 130), 4: (110, 150), 5: (110, 150)}
-TIME_HALO = 48
+HALOS = {2: 32, 3: 8, 4: 6, 5: 4}
+BYTES = {2: (170, 170), 3: (65, 85), 4: (65, 85), 5: (65, 85)}
+TIME_HALO = 32
 
 
 def default_footprint(shape: Shape, options: Options, filling: bool) -> Footprint:

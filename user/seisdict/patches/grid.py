@@ -9,6 +9,9 @@ from functools import reduce
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
+from seisdict.base.threads import in_parallel
+
+SLAB_SAMPLES = 1 << 16
 
 
 def flat_offsets(indices: tuple[Array, ...], shape: Shape) -> Array:
@@ -69,12 +72,19 @@ class Grid:
 
     def sums(self, field: Array) -> Array:
         """The sum of `field` over each patch, from running sums: no patch is extracted."""
-        for axis, (start, size) in enumerate(zip(self.starts, self.patch, strict=True)):
-            along = np.moveaxis(field, axis, 0)
-            running = np.zeros((len(along) + 1, *along.shape[1:]))
-            np.cumsum(along, axis=0, dtype=np.float64, out=running[1:])
-            field = np.moveaxis(running[start + size] - running[start], 0, axis)
-        return field
+
+        def along(part: Array, axis: int) -> Array:
+            part = np.moveaxis(part, axis, 0)
+            running = np.zeros((len(part) + 1, *part.shape[1:]))
+            np.cumsum(part, axis=0, dtype=np.float64, out=running[1:])
+            return np.moveaxis(
+                running[self.starts[axis] + self.patch[axis]] - running[self.starts[axis]], 0, axis
+            )
+
+        depth = max(1, SLAB_SAMPLES // math.prod(self.shape[1:]))
+        slabs = (field[first : first + depth] for first in range(0, len(field), depth))
+        inner = in_parallel(lambda slab: reduce(along, range(field.ndim - 1, 0, -1), slab), slabs)
+        return along(np.concatenate(list(inner)), 0)
 
     def energies(self, field: Array) -> Array:
         return np.maximum(self.sums(np.square(field)), 0)

@@ -1,5 +1,6 @@
 """The five programs: read the command line, and only then load what the work needs."""
 
+import gc
 import logging
 import os
 import stat
@@ -79,9 +80,12 @@ def _run(method: Method, arguments: Sequence[str]) -> None:
 
     # Our own threads each call a serial BLAS; told before it loads, BLAS starts no idle pool.
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    # Loading Numba makes many lasting objects. Sparing them the collector's visits saves a fifth of a second.
+    gc.set_threshold(100_000)
     from seisdict.programs.job import run_job
 
     run_job(request)
+    gc.freeze()
 
 
 def _nothing_on_stdin() -> bool:

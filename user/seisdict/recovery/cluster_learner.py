@@ -18,7 +18,7 @@ from seisdict.recovery.pilot import Piloted, mixed, stretched
 
 # Patches and steps by the number of axes, time last.
 PATCHES = {2: (10, 16), 3: (8, 8, 12), 4: (6, 6, 6, 10), 5: (6, 6, 6, 6, 10)}
-STEPS = {2: (2, 2), 3: (2, 2, 3), 4: (2, 2, 2, 3), 5: (2, 2, 2, 2, 3)}
+STEPS = {2: (2, 2), 3: (2, 3, 3), 4: (2, 2, 2, 3), 5: (2, 2, 2, 2, 3)}
 GROUP_PATCH, GROUP_TRAINING = (8, 12), 3000
 # Training patches, clusters and iterations.
 EFFORT = {"best": (10000, 24, 4), "fast": (2000, 6, 1)}

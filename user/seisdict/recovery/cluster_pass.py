@@ -15,9 +15,8 @@ from seisdict.recovery.passes import trust
 
 CLUSTER_SHARE = 0.2  # of the expected power comes from the cluster, the rest from the pilot's own patch
 TAPER = 4.0  # Kaiser's β
-# Both in noise variances. A pilot patch with less energy than EMPTY holds no signal, and is skipped.
-# Outside the subspace, a mean power below ARTEFACTS is taken for the pilot's own error.
-EMPTY, ARTEFACTS = 1.0, 0.03
+EMPTY = 0.35  # a pilot patch of N samples with less energy than this times σ²√N is skipped
+ARTEFACTS = 0.03  # outside the subspace, less power than this times σ² is taken for the pilot's own error
 BLOCK_SAMPLES, MOST_ROWS = 1 << 20, 1536
 
 
@@ -52,7 +51,7 @@ def cluster_pass(
         _add_scaled(rows, kept, pilot_rows)
         return rows, trust(passed, variances)
 
-    active = energies > EMPTY * noise.sigma**2
+    active = energies > EMPTY * noise.sigma**2 * size**0.5
     length = min(MOST_ROWS, max(64, BLOCK_SAMPLES // size))
     return filter_patches(grid, [data, pilot], shrink, kaiser(grid.patch, TAPER), length, active)
 

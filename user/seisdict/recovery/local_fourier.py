@@ -54,7 +54,7 @@ def fourier_pass(
         return region, _synthesised(spectra[0], across, waves), weights.reshape(part.counts)
 
     boxes = list(grid.boxes(max(1, BOX_COEFFICIENTS // (math.prod(grid.patch) * len(in_time.frequencies)))))
-    total, weights = np.zeros_like(fields[0]), np.empty(grid.counts, np.float32)
+    total, weights = np.zeros(fields[0].shape, np.complex64), np.empty(grid.counts, np.float32)
     for box, (region, part, weight) in zip(steps(boxes), in_parallel(shrink_box, boxes), strict=True):
         total[region] += part
         weights[box] = weight
@@ -98,7 +98,9 @@ def _owners(grid: Grid) -> Array:
 @kernel
 def _shrink(rows: Array, guide: Array, owners: Array, filled: Array, variances: Array, limit: float) -> Array:
     """Threshold at `limit` noise variances or, if that is 0, apply Wiener gains; then weight the windows."""
-    passed = np.zeros(len(filled), np.float32)
+    weights, mean = np.zeros(len(filled), np.float32), np.float32(0)
+    for variance in variances:
+        mean += variance / len(variances)
     for row in range(len(rows)):
         scale, total = filled[owners[row]], np.float32(0)
         cut = np.float32(limit) * scale
@@ -109,8 +111,9 @@ def _shrink(rows: Array, guide: Array, owners: Array, filled: Array, variances: 
             rows[row, 2 * f] *= gain
             rows[row, 2 * f + 1] *= gain
             total += gain * gain * variance
-        passed[owners[row]] += total
-    weights = (1 / np.sqrt(1 + passed / variances.mean())).astype(np.float32)
+        weights[owners[row]] += total
+    for window in range(len(weights)):
+        weights[window] = (1 + weights[window] / mean) ** -0.5
     for row in range(len(rows)):
         weight = weights[owners[row]]
         for column in range(rows.shape[1]):
