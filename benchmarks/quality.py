@@ -67,7 +67,7 @@ def gap_patterns(sections: dict[str, Any]) -> None:
             traces % 2 == 0,
             abs(traces - len(truth) // 2 - 0.5) > 6,
         )
-        presets = {}, {"preset": "paper", "shrink": "hard", "step": 2, "percent": 10}
+        presets: list[dict[str, Any]] = [{}, {"preset": "paper", "shrink": "hard", "step": 2, "percent": 10}]
         results = [[seisdict.mcddtf(truth, mask=mask, **each).data for each in presets] for mask in masks]
         row(name, *(", ".join(f"{snr(truth, each):.2f}" for each in pair) for pair in results))
 

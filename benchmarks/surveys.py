@@ -33,19 +33,15 @@ def line(index: int, traces: int, samples: int) -> Array:
 
 
 def write_survey(path: Path, shape: Shape, gaps: bool) -> None:
-    """A line at a time: noisy, or clean with three traces in ten zeroed."""
+    """A line at a time: noisy, and with `gaps` three traces in ten zeroed."""
     random = np.random.default_rng(0)
     with path.open("wb") as file:
         axes = " ".join(f"n{axis}={n}" for axis, n in enumerate(shape[::-1], 1))
         file.write(f'{axes} data_format=native_float in="stdin"\n\n'.encode() + END_OF_HEADER)
         for index in range(math.prod(shape[:-2])):
             clean = line(index, *shape[-2:])
-            kept = random.random((shape[-2], 1)) < 0.7
-            file.write(
-                (
-                    clean * kept if gaps else clean + NOISE * random.standard_normal(clean.shape, np.float32)
-                ).data
-            )
+            kept = random.random((shape[-2], 1)) < (0.7 if gaps else 1)
+            file.write((kept * (clean + NOISE * random.standard_normal(clean.shape, np.float32))).data)
 
 
 def tiling_of(name: str, shape: Shape, memsize: int, gaps: bool) -> Tiling:
@@ -75,14 +71,19 @@ def seams(folder: Path) -> None:
             write_survey(folder / "in.rsf", shape, gaps)
             results = []
             for allowed in (2000, memsize):
-                command = [*command_for(name), f"memsize={allowed}", "out=stdout", *["mask=auto"] * gaps]
+                command = [
+                    *command_for(name),
+                    f"memsize={allowed}",
+                    "out=stdout",
+                    *["mask=auto", "denoise=y"] * gaps,
+                ]
                 cost = measured(command, folder / "in.rsf", folder / "out.rsf")
                 results.append(read_rsf(folder / "out.rsf")[0])
             tiling = tiling_of(name, shape, memsize, gaps)
             whole, tiled = ((each - truth) ** 2 for each in results)
             border = _borders(tiling)
             excess = float(tiled[border].mean() / whole[border].mean() / (tiled.mean() / whole.mean()))
-            job = f"sf{name}{' mask=auto' * gaps}", sizes(shape), memsize, len(tiling)
+            job = f"sf{name}{' with gaps' * gaps}", sizes(shape), memsize, len(tiling)
             row(*job, *(snr(truth, each) for each in results), excess, round(cost.megabytes))
 
 

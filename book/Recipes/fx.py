@@ -48,7 +48,7 @@ def decon(section: Section, *, length: int, window: int, damping: float = 0.01) 
 def _rank_reduced(slices: Array, rank: int) -> Array:
     """Truncate each frequency's block Hankel matrix, and average the entries that hold the same trace."""
     traces = np.arange(slices[0].size).reshape(slices.shape[1:])
-    rows = [(n + 1) // 2 for n in traces.shape]
+    rows = [(n + 1) // 2 for n in slices.shape[1:]]
     places = sliding_window_view(traces, rows).reshape(-1, np.prod(rows)).T
     hankel = slices.reshape(len(slices), -1)[:, places]
     leading = np.linalg.eigh(hankel @ hankel.conj().mT)[1][..., -rank:]

@@ -70,8 +70,9 @@ def choices(*names: str, truth: Section, noisy: Section, percent: float) -> Figu
         size = (across.n, down.n) if name == "full" else (SIDE, SIDE)
         for trace, sample in corners[:1] if name == "full" else corners:
             corner = (across.o + trace * across.d, down.o + sample * down.d)
-            style = {"color": "r", "lw": 0.6, "fill": name == "full", "alpha": 0.25 if name == "full" else 1}
-            axes.add_patch(Rectangle(corner, size[0] * across.d, size[1] * down.d, **style))
+            box = Rectangle(corner, size[0] * across.d, size[1] * down.d, color="r", lw=0.6)
+            box.set(fill=name == "full", alpha=0.25 if name == "full" else 1)
+            axes.add_patch(box)
     for name in names:
         draw_atoms(
             page.panel(f"{title_of(name)} filters"), seisdict.load_dictionary(f"{name}_atoms.rsf").atoms

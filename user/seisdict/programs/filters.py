@@ -82,10 +82,21 @@ def _run(method: Method, arguments: Sequence[str]) -> None:
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
     # Loading Numba makes many lasting objects. Sparing them the collector's visits saves a fifth of a second.
     gc.set_threshold(100_000)
+    _keep_freed_memory()
     from seisdict.programs.job import run_job
 
     run_job(request)
     gc.freeze()
+
+
+def _keep_freed_memory() -> None:
+    """Left alone, glibc hands every large array back to the system and spends a tenth of a run remapping."""
+    import ctypes
+
+    trim_threshold, mmap_threshold = -1, -3
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(trim_threshold, 64 << 20)
+        mallopt(mmap_threshold, 16 << 20)
 
 
 def _nothing_on_stdin() -> bool:

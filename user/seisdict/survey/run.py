@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from seisdict import __version__
 from seisdict.base import progress
 from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError
-from seisdict.base.threads import using_threads
+from seisdict.base.threads import default_threads, in_parallel, using_threads
 from seisdict.dictionaries.learned import Dictionary
 from seisdict.methods.catalogue import Method
 from seisdict.options.common import Options
@@ -78,6 +79,8 @@ def run_survey(
     footprint = method.load().footprint(layout.gather, options, mask is not None or running.holdout > 0)
     if dictionary is not None and dictionary.atoms.ndim == len(layout.gather) + 1:
         footprint = replace(footprint, halo=tuple(map(max, footprint.halo, dictionary.atoms.shape[1:])))
+    if dictionary is not None or want_dictionary:
+        footprint = replace(footprint, region=None)
     tiling = Tiling.plan(layout, footprint, budget)
     cut = len(tiling) > math.prod(layout.gathers)
     learn_once = (
@@ -111,8 +114,10 @@ def run_survey(
         checkpoint=checkpoint,
     )
     if running.scheduler is None:
-        with using_threads(running.threads):
-            return _carry_out(job, _run_here, learn_once)
+        threads = running.threads or default_threads()
+        abreast = threads * tiling.memory <= budget and len(tiling) >= 2 * threads
+        with using_threads(threads):
+            return _carry_out(job, _run_abreast if abreast else _run_in_turn, learn_once)
 
     from seisdict.survey.cluster import connected, on_disk
 
@@ -139,7 +144,16 @@ def _carry_out(job: Job, run: Runner, learn_once: bool) -> Summary:
     return Summary(dictionary, sigma, _holdout_snr(energies) if trials else None, len(tiles))
 
 
-def _run_here(work: Callable[[Job, int], Any], job: Job, numbers: Sequence[int]) -> list[Any]:
+def _run_abreast(work: Callable[[Job, int], Any], job: Job, numbers: Sequence[int]) -> list[Any]:
+    """A tile for each thread, which leaves no serial step."""
+    if len(numbers) == 1:
+        return _run_in_turn(work, job, numbers)
+    outcomes = in_parallel(partial(work, job), numbers)
+    return [outcome for _, outcome in zip(progress.steps(numbers), outcomes, strict=True)]
+
+
+def _run_in_turn(work: Callable[[Job, int], Any], job: Job, numbers: Sequence[int]) -> list[Any]:
+    """All threads on one tile."""
     outcomes = []
     for done, number in enumerate(numbers):
         with progress.share(done / len(numbers), (done + 1) / len(numbers)):

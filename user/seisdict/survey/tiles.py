@@ -48,9 +48,12 @@ class Tiling:
     core: Shape
     halo: Shape
     capacity: int  # samples that can be recovered at once
+    memory: float  # bytes that a tile needs
 
     @classmethod
     def plan(cls, layout: Layout, footprint: Footprint, budget: int) -> "Tiling":
+        if footprint.region is not None and footprint.region <= budget + OVERDRAFT:
+            budget = footprint.region
         shape = layout.gather
         cost = footprint.bytes_per_sample + BYTES_AN_INPUT + BYTES_AN_OUTPUT * layout.factor
         grid = footprint.grid or (1,) * len(shape)
@@ -64,7 +67,11 @@ class Tiling:
             if size * cost <= budget + OVERDRAFT:
                 lead = len(layout.gathers)
                 return cls(
-                    layout.shape, (1,) * lead + core, (0,) * lead + halo, max(size, int(budget / cost))
+                    layout.shape,
+                    (1,) * lead + core,
+                    (0,) * lead + halo,
+                    max(size, int(budget / cost)),
+                    size * cost,
                 )
         raise SeisdictError(
             f"memsize={budget >> 20} cannot hold one tile of {sizes(shape)} data with its halo; "
