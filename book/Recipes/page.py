@@ -70,7 +70,7 @@ class Page:
         _image(side, data[:, across.n // 2], time, along, style).set(ylabel="", yticks=[])
         _image(top, data[..., time.n // 2].T, along, across, style).set(xlabel="", xticks=[])
         top.invert_yaxis()
-        ticks = MaxNLocator(3, integer=True).tick_values(*coordinates(along)[[0, -1]])
+        ticks = np.array(MaxNLocator(3, integer=True).tick_values(*coordinates(along)[[0, -1]]))
         for axis in (side.xaxis, top.yaxis):  # a tick at the start would run into the front's
             axis.set_ticks(ticks[(along.o < ticks) & (ticks <= coordinates(along)[-1])])
         return front

@@ -39,7 +39,7 @@ def test_check_fails_until_recorded_then_builds_nothing_and_fails_on_drift(book)
     assert book.scons("record", *ONLY)[0] == 0
     status, said = book.scons("check", *ONLY)
     assert status == 0
-    assert ".rsf" not in said
+    assert [line for line in said.splitlines() if ".rsf" in line and "is up to date" not in line] == []
 
     write_experiment(book, 0.1)
     status, said = book.scons("check", *ONLY)

@@ -56,6 +56,12 @@ def test_seislet_coefficients_in_and_out_equal_the_whole_flow():
     assert snr(seisdict.seislet_dsd(NOISY, dip=slopes, **options).data, seislet.inverse(shrunk)) > 25
 
 
+def test_signal_in_coarse_seislet_bands_is_not_taken_for_noise():
+    seislet = Seislet(local_slopes(CLEAN))
+    shrunk = seisdict.seislet_dsd(seislet.forward(noisy(CLEAN, 10)), domain="seislet").data
+    assert snr(CLEAN, seislet.inverse(shrunk)) > 15
+
+
 @pytest.mark.parametrize("preset", ["best", "fast", "paper"])
 @pytest.mark.parametrize("factor", [2, 3, 5])
 def test_slope_atoms_interpolate_beyond_aliasing(factor, preset):

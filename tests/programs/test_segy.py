@@ -10,7 +10,7 @@ from surveys import read_segy, records, run, write_segy
 from synthetic import events
 
 LINES, BINS, SAMPLES = 8, 12, 40
-CUBE = np.round(100 * events((LINES, BINS, SAMPLES)) + 7)
+CUBE = np.round(80 * events((LINES, BINS, SAMPLES)) + 7)
 LINE, BIN = np.indices((LINES, BINS))
 GEOMETRY = {
     "iline": 100 + LINE,

@@ -17,6 +17,7 @@ from seisdict.options.seisletdsd import SeisletDsdOptions
 from seisdict.recovery.bandwise import (
     band_noises,
     band_percentile,
+    capped,
     percentile_cut,
     threshold_bands,
     wiener_bands,
@@ -189,7 +190,7 @@ def _on_coefficients(gather: Gather, options: SeisletDsdOptions, saved: Dictiona
     """domain=seislet: all between the two transforms. The noise is estimated in each band."""
     model = DoubleSparsity(options, gather.data.shape, saved)
     bands = seislet_bands(len(gather.data), model.banded.levels)
-    noises = [estimate_noise(gather.data[band], gather.live[band]) for band in bands]
+    noises = capped([estimate_noise(gather.data[band], gather.live[band]) for band in bands])
     sizes = [band.stop - band.start for band in bands]
     measured = float(np.average([noise.sigma**2 for noise in noises], weights=sizes)) ** 0.5
     sigma = measured if options.sigma is None else options.sigma

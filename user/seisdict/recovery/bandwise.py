@@ -12,6 +12,7 @@ from seisdict.recovery.passes import PERCENTILE_SAMPLES, threshold_pass, wiener_
 from seisdict.transforms.seislet import Seislet
 
 SPECTRUM_POINTS = 33
+NOISE_GROWTH = 1.15  # of the noise's amplitude, from one band to the next coarser
 
 
 def threshold_bands(coefficients: Array, bands: Sequence[Band], threshold: float, rule: str) -> Array:
@@ -62,4 +63,14 @@ def band_noises(seislet: Seislet, noise: Noise, shape: Shape, seed: int) -> list
     points = np.linspace(0, 0.5, SPECTRUM_POINTS)
     nearness = np.exp(-0.5 * (np.subtract.outer(points, frequencies) / max(points[1], 1 / shape[1])) ** 2)
     spectra = [nearness @ power[band].mean(axis=0) / nearness.sum(axis=1) for band in seislet.bands]
-    return [Noise(float(each.mean()) ** 0.5, each / each.mean()) for each in spectra]
+    return [Noise.of_spectrum(each) for each in spectra]
+
+
+def capped(noises: Sequence[Noise]) -> list[Noise]:
+    """Estimates made in each band, held to what the finest allows: coarse signal passes for noise."""
+    points = np.linspace(0, 0.5, SPECTRUM_POINTS)
+    spectra = [
+        np.minimum(noise.power(points), noises[-1].power(points) * NOISE_GROWTH ** (2 * level))
+        for level, noise in enumerate(noises[::-1])
+    ]
+    return [Noise.of_spectrum(each) for each in spectra[::-1]]

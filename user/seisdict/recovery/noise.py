@@ -16,6 +16,10 @@ class Noise:
     sigma: float
     spectrum: Array = field(default_factory=lambda: np.ones(2))  # relative power from 0 to Nyquist; mean 1
 
+    @classmethod
+    def of_spectrum(cls, power: Array) -> "Noise":
+        return cls(float(power.mean()) ** 0.5, power / power.mean())
+
     def scaled(self, strength: float) -> "Noise":
         return replace(self, sigma=self.sigma * strength)
 
