@@ -58,12 +58,12 @@ def ours(method: str, *arguments: str) -> list[str]:
 
 def native_chains() -> dict[str, list[list[str]]]:
     """Madagascar's own denoisers of a section, each with the settings to try."""
-    seislet = "sfseislet dip=dip.rsf eps=0.1 type=b inv=y"
-    dip = f"sfdip < {ELF}.rsf rect1=10 rect2=10 > dip.rsf out=stdout"
+    seislet = "sfseislet dip=dip.rsf eps=0.1 type=b inv=y order=2 unit=y"
+    dip = f"sfdip < {ELF}.rsf rect1=10 rect2=10 order=2 > dip.rsf out=stdout"
     chains = {
         "sfseislet": [
             f"{dip}; {seislet} adj=y | sfthreshold pclip={keep} | {seislet} out=stdout"
-            for keep in (10, 20, 30, 45)
+            for keep in (15, 25, 40)
         ],
         "sffxdecon": [f"sffxdecon n2w={width} lenf=4 out=stdout" for width in (16, 32, 64)],
     }
@@ -145,7 +145,9 @@ def draw(bench: Bench, path: Path) -> None:
             if (case, name) in bench.results:
                 db, cost = bench.results[case, name]
                 peer = name.startswith(("bm", "sffx")) or name == "sfseislet"
-                axes.scatter(cost.seconds, db, 70, f"C{index % 10}", "s" if peer else "o", label=name)
+                axes.scatter(
+                    cost.seconds, db, s=70, c=f"C{index % 10}", marker="s" if peer else "o", label=name
+                )
         axes.set(xscale="log", title=title, xlabel="Whole process (s)", ylabel="SNR (dB)")
         axes.grid(alpha=0.3, which="both")
         axes.legend(fontsize=8, loc="upper left", bbox_to_anchor=(1, 1))
