@@ -62,18 +62,20 @@ def scaling(folder: Path, memsize: int, largest: int) -> None:
 
 
 def seams(folder: Path) -> None:
-    heading("Program", "Size", "memsize", "Tiles", "Whole (dB)", "Tiled (dB)", "Error at seams", "Peak MB")
-    section, cube = ((360, 520), 20), ((96, 96, 128), 50)
+    heading(
+        "Program", "Size", "memsize", "Tiles", "One piece (dB)", "Tiled (dB)", "Error at seams", "Peak MB"
+    )
+    section, cube = ((360, 520), 16), ((96, 96, 128), 50)
     jobs = [("mcddtf", cube), ("otdl", cube), *((name, section) for name in METHODS if name != "mcddtf")]
     for name, (shape, memsize) in jobs:
         truth = np.reshape([line(index, *shape[-2:]) for index in range(math.prod(shape[:-2]))], shape)
         for gaps in (False, True):
             write_survey(folder / "in.rsf", shape, gaps)
             results = []
-            for allowed in (2000, memsize):
+            for setting in ("dictout=atoms.rsf", f"memsize={memsize}"):  # one dictionary means one piece
                 command = [
                     *command_for(name),
-                    f"memsize={allowed}",
+                    setting,
                     "out=stdout",
                     *["mask=auto", "denoise=y"] * gaps,
                 ]

@@ -13,7 +13,7 @@ from seisdict.base.threads import in_parallel
 from seisdict.dictionaries import slope_atoms
 from seisdict.dictionaries.learned import Dictionary
 from seisdict.dictionaries.slope_atoms import Candidates, SlopeAtoms, learn_slope_atoms, slope_range
-from seisdict.methods.footprint import Footprint
+from seisdict.methods.footprint import REGION, Footprint
 from seisdict.options.common import per_axis
 from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.patches.grid import Grid
@@ -195,4 +195,5 @@ def _kriged(data: Array, known: Array, factor: int, *, noise: Noise, fast: bool)
 
 def footprint(shape: Shape, options: SlopeDlOptions, filling: bool) -> Footprint:
     patch = per_axis(Settings.of(options).patch, shape)
-    return Footprint((3 * patch[0], 2 * patch[1]), 60 + 100 * options.factor, regional=True)
+    region = REGION if options.patch is None and options.factor <= LARGEST_KRIGED_FACTOR else None
+    return Footprint((3 * patch[0], 2 * patch[1]), 60 + 100 * options.factor, regional=True, region=region)
