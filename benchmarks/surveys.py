@@ -63,7 +63,7 @@ def scaling(folder: Path, memsize: int, largest: int) -> None:
 
 def seams(folder: Path) -> None:
     heading(
-        "Program", "Size", "memsize", "Tiles", "One piece (dB)", "Tiled (dB)", "Error at seams", "Peak MB"
+        "Program", "Size", "memsize", "Tiles", "One piece (dB)", "Tiled (dB)", "Ratio at seams", "Peak MB"
     )
     section, cube = ((360, 520), 16), ((96, 96, 128), 50)
     jobs = [("mcddtf", cube), ("otdl", cube), *((name, section) for name in METHODS if name != "mcddtf")]
@@ -84,7 +84,7 @@ def seams(folder: Path) -> None:
             tiling = tiling_of(name, shape, memsize, gaps)
             whole, tiled = ((each - truth) ** 2 for each in results)
             border = _borders(tiling)
-            excess = float(tiled[border].mean() / whole[border].mean() / (tiled.mean() / whole.mean()))
+            excess = float(tiled[border].mean() / whole[border].mean())
             job = f"sf{name}{' with gaps' * gaps}", sizes(shape), memsize, len(tiling)
             row(*job, *(snr(truth, each) for each in results), excess, round(cost.megabytes))
 

@@ -57,3 +57,20 @@ def test_patches_are_stretched_for_oversampled_data(frequency, stretch):
 def test_clean_events_in_exact_silence_are_not_taken_for_noise():
     clean = events((31, 160), slopes=(4.5, -3), frequency=0.12)
     assert seisdict.mcddtf(clean).sigma < 0.01 * clean.std()
+
+
+def test_what_rough_layers_scatter_is_not_taken_for_noise():
+    random, frequencies = np.random.default_rng(1), np.fft.rfftfreq(512)
+    ricker = frequencies**2 * np.exp(-((frequencies / 0.09) ** 2))
+    statics = np.exp(2j * np.pi * frequencies * random.normal(0, 0.25, (128, 1)))
+    layers = np.fft.irfft(np.fft.rfft(random.standard_normal(512)) * ricker * statics)
+    data = (layers / layers.std() + 0.1 * random.standard_normal(layers.shape)).astype("f4")
+    noise = estimate_noise(data, data != 0)
+    assert noise.power(np.array([0.06, 0.09, 0.12])) == pytest.approx(0.1**2, rel=0.25)
+
+
+def test_faint_noise_in_the_band_of_the_signal_is_not_taken_for_roughness():
+    other = np.random.default_rng(3).standard_normal(CLEAN.shape)
+    in_band = signal.sosfiltfilt(signal.butter(4, (0.1, 0.3), "band", output="sos"), other).astype("f4")
+    noise = estimate_noise(CLEAN + 0.02 * WHITE + 0.05 * in_band, ALL)
+    assert noise.power(np.array([0.09])) == pytest.approx(0.02**2 + 0.05**2, rel=0.25)

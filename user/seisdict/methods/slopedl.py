@@ -196,4 +196,5 @@ def _kriged(data: Array, known: Array, factor: int, *, noise: Noise, fast: bool)
 def footprint(shape: Shape, options: SlopeDlOptions, filling: bool) -> Footprint:
     patch = per_axis(Settings.of(options).patch, shape)
     region = REGION if options.patch is None and options.factor <= LARGEST_KRIGED_FACTOR else None
-    return Footprint((3 * patch[0], 2 * patch[1]), 60 + 100 * options.factor, regional=True, region=region)
+    halo = 3 * patch[0], 4 * patch[1]  # long in time, since short windows learn more of the noise
+    return Footprint(halo, 60 + 100 * options.factor, regional=True, region=region)

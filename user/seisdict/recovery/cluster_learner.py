@@ -48,7 +48,8 @@ class ClusterLearner:
             with share(0.5, 1):
                 estimate = self.refine(start.guided_by(mixed(start.pilot, grouped, GROUP_SHARE)), usable)
             estimate = mixed(estimate, grouped, GROUP_SHARE)
-        return mixed(estimate, start.pilot, PILOT_SHARE)
+        # From four axes up the pilot is too far behind to add anything.
+        return estimate if estimate.ndim > 3 else mixed(estimate, start.pilot, PILOT_SHARE)
 
     def refine(self, start: Piloted, usable: Array) -> Array:
         grid = self._grid(start)
