@@ -3,10 +3,13 @@ import pytest
 import seisdict
 from scipy import signal
 from seisdict.base.measures import snr
+from seisdict.options.common import Options
 from seisdict.recovery.band import Band
+from seisdict.recovery.gather import Gather
 from seisdict.recovery.mutes import muted
 from seisdict.recovery.noise import Noise
 from seisdict.recovery.noise_estimate import estimate_noise
+from seisdict.recovery.pilot import with_pilot
 from synthetic import events, trace_mask
 
 CLEAN = events((96, 256), slopes=(0.6, -0.9, 0.1, 1.5, -0.3))
@@ -39,14 +42,25 @@ def test_a_few_zeros_inside_a_trace_are_no_mute():
 
 @pytest.mark.parametrize(
     "gain",
-    [np.geomspace(0.3, 3, 256), np.where(np.arange(96) % 11 == 4, 5, 1)[:, None]],
-    ids=["time", "trace"],
+    [
+        np.geomspace(0.3, 3, 256),
+        np.where(np.arange(96) % 11 == 4, 5, 1)[:, None],
+        np.exp(1.5 * np.abs(np.linspace(0, 1, 96)[:, None] - np.linspace(0, 1, 256))),
+    ],
+    ids=["time", "trace", "diagonal"],
 )
 def test_noise_that_varies_is_followed(gain):
     noise = 0.2 * gain * WHITE
     followed = seisdict.mcddtf(CLEAN + noise)
     assert followed.sigma == pytest.approx(noise.std(), rel=0.15)
     assert snr(CLEAN, followed.data) > snr(CLEAN, seisdict.mcddtf(CLEAN + noise, sigma=noise.std()).data) + 3
+
+
+@pytest.mark.parametrize("sigma", [0.02, 0.3])
+def test_even_noise_beside_a_mute_is_not_levelled(sigma):
+    live = np.arange(256) >= 1.5 * np.arange(96)[:, None]
+    data = (CLEAN + sigma * WHITE) * live
+    assert with_pilot(Gather(data / data[live].std(), live), Options()).gain == 1
 
 
 @pytest.mark.parametrize(("frequency", "stretch"), [(0.2, 1), (0.11, 1), (0.055, 2), (0.028, 4)])

@@ -4,11 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisdict.base.arrays import Array
+from seisdict.base.arrays import Array, Shape
+from seisdict.recovery.noise import Noise
 
 TIME_SMOOTHING, TRACE_SMOOTHING = 33, 9
-STEADY = 0.15  # logarithm of the change in amplitude that weak signal in a residual can mimic
+BLOCK_TIME, BLOCK_TRACES = 16, (8, 4, 3, 2)  # a block's width is by the number of trace axes
+# Logarithms of the changes in amplitude that weak signal in a residual can mimic: the largest, and the RMS.
+STEADY, STEADY_ON_AVERAGE = 0.15, 0.045
+MOST_TRACES = 200
 WIDEST = 100.0  # ratio of an amplitude to the median one
+FEW = 40  # samples; a block with so few is given half of its own departure
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,35 +25,78 @@ class Amplitudes:
     spikes: Array  # 1, or more on traces that are louder than their neighbours
 
     @classmethod
-    def of(cls, values: Array, live: Array) -> "Amplitudes":
+    def of(cls, values: Array, weights: Array) -> "Amplitudes":
+        """One factor a time, one a trace, and one a block. Each sample counts by its weight, 0 to 1."""
         length = values.shape[-1]
-        energy, counted = np.square(values * live).reshape(-1, length), live.reshape(-1, length)
+        energy, counted = (np.square(values) * weights).reshape(-1, length), weights.reshape(-1, length)
         box = np.ones(min(TIME_SMOOTHING, length))
         in_time = _departures(*(np.convolve(each.sum(axis=0), box, "same") for each in (energy, counted)))
-        energies, counts = energy @ in_time**-2, counted.sum(axis=1)
-        across = _departures(energies, counts)
-        level = float(np.sqrt(np.sum(energies / across**2) / counts.sum()))
-        across = trend = across.reshape(*values.shape[:-1], 1)
+        across = trend = _departures(energy @ in_time**-2, counted.sum(axis=1)).reshape(*values.shape[:-1], 1)
         if np.any(across != 1):
             from scipy.ndimage import gaussian_filter1d, median_filter
 
             for axis in range(values.ndim - 1):
                 trend = gaussian_filter1d(median_filter(trend, TRACE_SMOOTHING, axes=axis), 3, axis)
-        return cls(level, trend * in_time, np.maximum(across / trend / np.exp(STEADY), 1, dtype=np.float32))
+        smooth, spikes = trend * in_time, np.maximum(across / trend / np.exp(STEADY), 1, dtype=np.float32)
+        energy = energy.reshape(values.shape) / (smooth * spikes) ** 2
+        local = _local_departures(energy, weights)
+        return cls(float(np.sqrt(np.sum(energy / local**2) / counted.sum())), smooth * local, spikes)
 
     @property
     def steady(self) -> bool:
         return bool(np.all(self.smooth == 1) and np.all(self.spikes == 1))
 
 
+def is_steady(data: Array, estimate: Array, live: Array, noise: Noise) -> bool:
+    """Whether the residual is even. It is judged at the frequencies that the signal leaks into least."""
+    length = data.shape[-1]
+    traces = data.reshape(-1, length)
+    total = np.mean(np.abs(np.fft.rfft(traces[:: 1 + len(traces) // MOST_TRACES], norm="ortho")) ** 2, axis=0)
+    expected = noise.power(np.fft.rfftfreq(length)) * np.float32(live.mean())
+    clear = expected / np.maximum(total, expected)
+    return Amplitudes.of(np.fft.irfft(np.fft.rfft((data - estimate) * live) * clear, length), live).steady
+
+
 def _departures(energies: Array, counts: Array) -> Array:
     """RMS amplitudes against their median, or all ones if none departs by more than chance allows."""
+    logs, chance = _logarithms(energies, counts)
+    if np.all(np.abs(logs) < STEADY + 4 * chance):
+        return np.ones(len(counts), np.float32)
+    return np.exp(logs)
+
+
+def _local_departures(energy: Array, weights: Array) -> Array:
+    """What the other factors cannot follow, such as a cone of noise in a shot gather; else a single 1."""
+    block = (BLOCK_TRACES[energy.ndim - 2],) * (energy.ndim - 1) + (BLOCK_TIME,)
+    energies, counts = _block_sums(energy, block), _block_sums(weights, block)
+    logs, chance = _logarithms(energies, counts)
+    if np.average(logs**2 - chance**2, weights=counts) < STEADY_ON_AVERAGE**2:
+        return np.ones(1, np.float32)
+    from scipy.ndimage import uniform_filter1d
+
+    local = np.exp(logs * counts / (counts + FEW))
+    for axis, (length, size) in enumerate(zip(energy.shape, block, strict=True)):
+        local = uniform_filter1d(local.take(np.arange(length) // size, axis), size, axis)
+    return local
+
+
+def _block_sums(values: Array, block: Shape) -> Array:
+    """The sum over each block, and over half of each neighbour."""
+    for axis, size in enumerate(block):
+        starts = np.arange(0, values.shape[axis], size)
+        own = np.moveaxis(np.add.reduceat(values, starts, axis, dtype=np.float32), axis, 0)
+        shared = own.copy()
+        shared[1:] += own[:-1] / 2
+        shared[:-1] += own[1:] / 2
+        values = np.moveaxis(shared, 0, axis)
+    return values
+
+
+def _logarithms(energies: Array, counts: Array) -> tuple[Array, Array]:
+    """Of RMS amplitudes against their median; and their scatter by chance, for noise in half the band."""
     seen = (counts > 0) & (energies > 0)
-    logs = np.zeros(len(counts))
+    logs = np.zeros(counts.shape, np.float32)
     if seen.any():
         logs[seen] = 0.5 * np.log(energies[seen] / counts[seen])
         logs[seen] -= np.median(logs[seen])
-    chance = 1 / np.sqrt(np.maximum(counts, 1))  # the scatter of noise that fills half the band
-    if np.all(np.abs(logs) < STEADY + 4 * chance):
-        return np.ones(len(counts), np.float32)
-    return np.clip(np.exp(logs), 1 / WIDEST, WIDEST).astype(np.float32)
+    return logs.clip(-np.log(WIDEST), np.log(WIDEST), dtype=np.float32), 1 / np.sqrt(np.maximum(counts, 1))

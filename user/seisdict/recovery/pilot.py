@@ -12,10 +12,11 @@ from seisdict.recovery.gather import Gather
 from seisdict.recovery.local_fourier import fourier_pass
 from seisdict.recovery.noise import Noise
 from seisdict.recovery.noise_estimate import estimate_noise, noise_of
-from seisdict.recovery.noise_gain import Amplitudes
+from seisdict.recovery.noise_gain import Amplitudes, is_steady
 from seisdict.recovery.tensor_pass import tensor_pass
 
 GAIN_ROUNDS = 3
+DROWNING = 4.0  # signal power, over the noise's, at which a sample of the residual counts half
 QUIETEST = 0.01  # of the data's RMS: fainter noise is not worth mapping
 
 
@@ -41,7 +42,7 @@ def with_pilot(gather: Gather, options: Options) -> Piloted:
     sigma, stretch = noise.sigma, Band.of(data, noise).stretch
     with share(0, 0.4):
         pilot = rough_estimate(data, noise, stretch)
-    if options.sigma is None and sigma > QUIETEST and not Amplitudes.of(data - pilot, gather.live).steady:
+    if options.sigma is None and sigma > QUIETEST and not is_steady(data, pilot, gather.live, noise):
         with share(0.4, 0.5):
             data, gain, spikes = _levelled(data, gather.live, noise, stretch)
         noise = estimate_noise(data, gather.live)
@@ -60,14 +61,19 @@ def _levelled(data: Array, live: Array, noise: Noise, stretch: float) -> tuple[A
 
     All is taken for noise at first, because a threshold that is too low hides the noise it lets through.
     Slow changes are divided out; a loud trace is drawn towards what its neighbours predict.
+    Under strong events the residual says little about the noise, so it counts for less there.
     """
-    estimate = np.zeros_like(data)
+    from scipy.ndimage import uniform_filter1d
+
+    estimate, weights = np.zeros_like(data), live
     for remaining in steps(range(GAIN_ROUNDS, -1, -1)):
-        found = Amplitudes.of(data - estimate, live)
+        found = Amplitudes.of(data - estimate, weights)
         levelled = (estimate + (data - estimate) / found.spikes) / found.smooth
         if remaining:
             with share(0, 0):
-                estimate = found.smooth * rough_estimate(levelled, replace(noise, sigma=found.level), stretch)
+                rough = rough_estimate(levelled, replace(noise, sigma=found.level), stretch)
+            signal = uniform_filter1d(np.square(rough / found.level), round(8 * stretch))
+            estimate, weights = found.smooth * rough, live / (1 + np.abs(signal) / DROWNING)
     return levelled, found.smooth, found.spikes
 
 
