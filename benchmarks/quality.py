@@ -1,4 +1,4 @@
-"""Print the SNR after each stage of the default, then at other noise levels and with other gaps."""
+"""Print the SNR after each stage of the default, then with other noise and other gaps."""
 
 import argparse
 from importlib.util import find_spec
@@ -57,6 +57,28 @@ def noise_levels(cases: Any, sections: dict[str, Any]) -> None:
         row(name, *cells)
 
 
+def uneven_noise(sections: dict[str, Any]) -> None:
+    heading("Section: default, sigma= given", "Gained", "Cone", "Uneven traces", "Spikes", "Bursts")
+    for name, truth in sections.items():
+        random, (traces, samples) = np.random.default_rng(1), truth.shape
+        across, down = np.linspace(-1, 1, traces)[:, None], np.linspace(0, 1, samples)
+        centres = np.where(random.random((traces, 1)) < 0.07, random.random((traces, 1)), -1)
+        gains = (
+            np.exp(1.5 * down),
+            1 + 2 * (abs(across) < 0.7 * down),
+            np.exp(0.6 * random.standard_normal((traces, 1))),
+            1 + 40 * (random.random(truth.shape) < 0.002),
+            1 + 20 * np.exp(-(((down - centres) * samples / 15) ** 2)),
+        )
+        cells = []
+        for gain in gains:
+            noise = gain * random.standard_normal(truth.shape)
+            noise *= truth.std() / noise.std() / 10 ** (5 / 20)
+            results = (seisdict.mcddtf(truth + noise, sigma=each).data for each in (None, noise.std()))
+            cells.append(", ".join(f"{snr(truth, each):.2f}" for each in results))
+        row(name, *cells)
+
+
 def gap_patterns(sections: dict[str, Any]) -> None:
     heading("Section: default, paper", "Random 30% kept", "Jittered half", "Regular half", "Hole of 12")
     for name, truth in sections.items():
@@ -83,6 +105,7 @@ def main() -> None:
         "viking": cases.viking(),
     }
     noise_levels(cases, sections)
+    uneven_noise(sections)
     gap_patterns(sections)
 
 

@@ -88,3 +88,9 @@ def test_faint_noise_in_the_band_of_the_signal_is_not_taken_for_roughness():
     in_band = signal.sosfiltfilt(signal.butter(4, (0.1, 0.3), "band", output="sos"), other).astype("f4")
     noise = estimate_noise(CLEAN + 0.02 * WHITE + 0.05 * in_band, ALL)
     assert noise.power(np.array([0.09])) == pytest.approx(0.02**2 + 0.05**2, rel=0.25)
+
+
+def test_steep_events_survive_the_levelling_of_gained_noise():
+    clean = events((48, 1500), slopes=(20, -10, 1), frequency=0.03)
+    noise = 0.03 * np.geomspace(0.5, 2, 1500) * np.random.default_rng(0).standard_normal(clean.shape)
+    assert snr(clean, seisdict.mcddtf(clean + noise).data) > snr(clean, clean + noise) + 16

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.recovery.noise import Noise
+from seisdict.recovery.noise import FAINTEST, Noise
 
 TIME_SMOOTHING, TRACE_SMOOTHING = 33, 9
 BLOCK_TIME, BLOCK_TRACES = 16, (8, 4, 3, 2)  # a block's width is by the number of trace axes
 # Logarithms of the changes in amplitude that weak signal in a residual can mimic: the largest, and the RMS.
 STEADY, STEADY_ON_AVERAGE = 0.15, 0.045
+DROWNING = 4.0  # power of an event, over the noise's, at which a sample counts half
+WAVELET, LASTING = 8, 15  # samples in a wavelet, and wavelets for which a level of noise lasts
 MOST_TRACES = 200
 WIDEST = 100.0  # ratio of an amplitude to the median one
 FEW = 40  # samples; a block with so few is given half of its own departure
@@ -55,6 +57,22 @@ def is_steady(data: Array, estimate: Array, live: Array, noise: Noise) -> bool:
     expected = noise.power(np.fft.rfftfreq(length)) * np.float32(live.mean())
     clear = expected / np.maximum(total, expected)
     return Amplitudes.of(np.fft.irfft(np.fft.rfft((data - estimate) * live) * clear, length), live).steady
+
+
+def noise_weights(residual: Array, loudness: Array, stretch: float) -> Array:
+    """How much each sample of a residual says about the noise, from 0 to 1.
+
+    It says little under strong events, whose `loudness` is in noise deviations, and where it is loud
+    only briefly, as an event that was missed is.
+    """
+    from scipy.ndimage import median_filter, uniform_filter1d
+
+    size = round(WAVELET * stretch)
+    signal, energy = (np.abs(uniform_filter1d(np.square(each), size)) for each in (loudness, residual))
+    lasting = median_filter(energy[..., ::size], LASTING, axes=energy.ndim - 1)
+    lasting = lasting.repeat(size, -1)[..., : energy.shape[-1]]
+    brief = np.minimum(energy / (DROWNING * lasting + FAINTEST), WIDEST)
+    return 1 / ((1 + signal / DROWNING) * (1 + brief**4))
 
 
 def _departures(energies: Array, counts: Array) -> Array:

@@ -1,6 +1,7 @@
 """The pilot: a first clean estimate, from which dictionaries are learned and Wiener gains are set."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -8,15 +9,15 @@ from seisdict.base.arrays import Array, Shape
 from seisdict.base.progress import share, steps
 from seisdict.options.common import Options
 from seisdict.recovery.band import Band
+from seisdict.recovery.bursts import calmed
 from seisdict.recovery.gather import Gather
 from seisdict.recovery.local_fourier import fourier_pass
 from seisdict.recovery.noise import Noise
 from seisdict.recovery.noise_estimate import estimate_noise, noise_of
-from seisdict.recovery.noise_gain import Amplitudes, is_steady
+from seisdict.recovery.noise_gain import Amplitudes, is_steady, noise_weights
 from seisdict.recovery.tensor_pass import tensor_pass
 
 GAIN_ROUNDS = 3
-DROWNING = 4.0  # signal power, over the noise's, at which a sample of the residual counts half
 QUIETEST = 0.01  # of the data's RMS: fainter noise is not worth mapping
 
 
@@ -36,24 +37,36 @@ class Piloted:
 
 
 def with_pilot(gather: Gather, options: Options) -> Piloted:
-    """A rough estimate, whose residual shows whether the noise must be levelled first, then polished."""
+    """Calm any bursts; make a rough estimate; level the noise if the residual is uneven; and polish."""
     gain: Array | float = 1.0
     data, noise = gather.data, noise_of(gather, options)
     sigma, stretch = noise.sigma, Band.of(data, noise).stretch
+    adapting, erratic = options.sigma is None and sigma > QUIETEST, 0.0
+    if adapting:
+        with share(0, 0):
+            data = calmed(data, gather.live, noise, partial(rough_estimate, stretch=stretch))
+    if data is not gather.data:
+        noise = estimate_noise(data, gather.live)
+        sigma, stretch = noise.sigma, Band.of(data, noise).stretch
+        erratic = _rms(gather.data - data, gather.live)
     with share(0, 0.4):
         pilot = rough_estimate(data, noise, stretch)
-    if options.sigma is None and sigma > QUIETEST and not is_steady(data, pilot, gather.live, noise):
+    if adapting and not is_steady(data, pilot, gather.live, noise):
         with share(0.4, 0.5):
             data, gain, spikes = _levelled(data, gather.live, noise, stretch)
         noise = estimate_noise(data, gather.live)
-        sigma = noise.sigma * float(np.sqrt(np.mean(np.square(gain * spikes), where=gather.live)))
+        sigma = noise.sigma * _rms(gain * spikes, gather.live)
     noise = noise.scaled(options.strength)
     with share(0.5, 1):
         if data is not gather.data or options.strength != 1:
             pilot = rough_estimate(data, noise, stretch)
         if options.preset != "fast":
             pilot = polished(data, pilot, noise, stretch)
-    return Piloted(data, gain, noise, sigma, stretch, pilot)
+    return Piloted(data, gain, noise, float(np.hypot(sigma, erratic)), stretch, pilot)
+
+
+def _rms(values: Array, live: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(np.broadcast_to(values, live.shape)), where=live)))
 
 
 def _levelled(data: Array, live: Array, noise: Noise, stretch: float) -> tuple[Array, Array, Array]:
@@ -61,19 +74,15 @@ def _levelled(data: Array, live: Array, noise: Noise, stretch: float) -> tuple[A
 
     All is taken for noise at first, because a threshold that is too low hides the noise it lets through.
     Slow changes are divided out; a loud trace is drawn towards what its neighbours predict.
-    Under strong events the residual says little about the noise, so it counts for less there.
     """
-    from scipy.ndimage import uniform_filter1d
-
-    estimate, weights = np.zeros_like(data), live
+    estimate, loudness = np.zeros_like(data), np.zeros_like(data)
     for remaining in steps(range(GAIN_ROUNDS, -1, -1)):
-        found = Amplitudes.of(data - estimate, weights)
+        found = Amplitudes.of(data - estimate, live * noise_weights(data - estimate, loudness, stretch))
         levelled = (estimate + (data - estimate) / found.spikes) / found.smooth
         if remaining:
             with share(0, 0):
                 rough = rough_estimate(levelled, replace(noise, sigma=found.level), stretch)
-            signal = uniform_filter1d(np.square(rough / found.level), round(8 * stretch))
-            estimate, weights = found.smooth * rough, live / (1 + np.abs(signal) / DROWNING)
+            estimate, loudness = found.smooth * rough, rough / found.level
     return levelled, found.smooth, found.spikes
 
 
