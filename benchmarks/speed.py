@@ -123,14 +123,18 @@ def targets(bench: Bench, cases: Any, cube: Any) -> None:
         ("256-cube", "long", ()),
         ("interpolation of the 128-cube", "gappy", ("mask=auto",)),
     ):
-        one, two = (bench.cost(case, ours("mcddtf", f"threads={n}", *arguments), 2).seconds for n in (1, 2))
+        # In turn, since a shared machine's speed drifts.
+        commands = [ours("mcddtf", f"threads={n}", *arguments) for n in (1, 2)]
+        one, two = np.min(
+            [[bench.cost(case, each, 1).seconds for each in commands] for _ in range(5)], axis=0
+        )
         row(f"one thread's time over two's, {name}", one / two)
 
     bench.store("small", cube.observed[64, :64, :64])
     row("seconds for help", bench.cost("small", ours("mcddtf", "--help")).seconds)
     refused = ["sh", "-c", '! "$@" 2> error.txt', "sh", *ours("mcddtf", "sigma=none")]
     row("seconds for an error", bench.cost("small", refused).seconds)
-    row("seconds for a 64 x 64 gather", bench.cost("small", ours("mcddtf")).seconds)
+    row("seconds for a 64 x 64 gather", bench.cost("small", ours("mcddtf"), 10).seconds)
 
 
 def draw(bench: Bench, path: Path) -> None:
