@@ -46,6 +46,20 @@ def filling_stages(cases: Any) -> None:
         row(name, *(snr(problem.truth, each) for each in (*stages, final)))
 
 
+def curvature(cases: Any) -> None:
+    heading("Problem: straight, curved", "preset=paper", "Default")
+    line = cases.decimated(cases.hyperbolas()[16], 2)
+    for name, problem in (("viking", cases.CASES["densify-viking"]()), ("a line of hyperbolas", line)):
+        cells = []
+        for preset in ("paper", "best"):
+            results = (
+                seisdict.slope_dl(problem.observed, factor=2, preset=preset, curvature=curved).data
+                for curved in (False, True)
+            )
+            cells.append(", ".join(f"{snr(problem.truth, each):.2f}" for each in results))
+        row(name, *cells)
+
+
 def noise_levels(cases: Any, sections: dict[str, Any]) -> None:
     levels = (-5, 10, 20)
     heading("Section", *(f"{db} dB in: ours, bm3d" for db in levels))
@@ -99,6 +113,7 @@ def main() -> None:
     with using_threads(None):
         denoising_stages(cases)
         filling_stages(cases)
+    curvature(cases)
     sections = {
         "elf, part": cases.elf()[128:384, :256],
         "teapot, part": cases.teapot()[:180],
