@@ -19,6 +19,15 @@ def test_any_other_value_is_a_fault(column, value):
     assert f"DDTF, {column}" in fault
 
 
+@pytest.mark.parametrize(
+    ("method", "before", "now", "faults"),
+    [("Slope-DL", 29.3, 31.7, 0), ("Slope-DL", 38, 33, 1), ("Slope-DL", 19, 18, 1), ("DDTF", 38, 37, 1)],
+)
+def test_only_nearly_exact_pursuit_has_more_room(method, before, now, faults):
+    built, recorded = (DDTF._replace(method=method, ours=str(each)) for each in (now, before))
+    assert len(scores.faults([built], [recorded])) == faults
+
+
 def test_a_missing_row_is_a_fault_on_either_side():
     assert scores.faults([DDTF], [DDTF, BM4D]) == ["ddtf/denoise, 5, BM4D: not built"]
     assert scores.faults([DDTF, BM4D], [DDTF]) == ["ddtf/denoise, 5, BM4D: not recorded"]

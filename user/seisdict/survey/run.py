@@ -28,7 +28,7 @@ from seisdict.survey.volumes import Volume
 Runner = Callable[[Callable[[Job, int], Any], Job, Sequence[int]], list[Any]]
 
 MOST_TRIALS = 16  # tiles that holdout= fills a second time
-DEFAULT_MEMSIZE = 2000  # fixed, not read from the machine, so that a command gives the same bytes anywhere
+DEFAULT_MEMSIZE = 2000  # fixed, not read from the machine, so that a command cuts the same tiles anywhere
 
 
 @dataclass(frozen=True, eq=False)
