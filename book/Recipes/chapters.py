@@ -109,7 +109,7 @@ class Edition:
                 f"the SNRs differ from {self.record_file.name}; if that is meant, run `scons record`"
             )
         skipped = sum(row.ours == scores.SKIPPED for row in built)
-        print(f"{len(built) - skipped} results are within {scores.TOLERANCE} dB of {self.record_file.name}")
+        print(f"{len(built) - skipped} results agree with {self.record_file.name}")
         if skipped:
             print(f"{skipped} results of BM4D were skipped and are not checked")
 

@@ -11,7 +11,7 @@ from Recipes.section import Section
 BUILT = "scores.tsv"
 SKIPPED = "skipped"
 TOLERANCE = 0.3  # dB: another processor rounds differently, and thresholds amplify that
-# Greedy pursuit amplifies it more: one near tie changes the atoms, and so all of a nearly exact result's error.
+# Greedy pursuit amplifies it more: a near tie changes the atoms, and with them a nearly exact result's error.
 GREEDY, NEARLY_EXACT, GREEDY_TOLERANCE = ("K-SVD", "Slope-DL"), 25.0, 4.0
 
 
