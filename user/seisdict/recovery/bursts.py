@@ -84,7 +84,7 @@ def _in_line(peaks: Array, places: Array) -> Array:
 
 
 def _widest(blocks: Array, reach: int) -> Array:
-    """The largest value within `reach` blocks in time."""
+    """The largest value within `reach` blocks in time. Using SciPy's would make every run load it."""
     widest = blocks.copy()
     for shift in range(1, reach + 1):
         np.maximum(widest[..., shift:], blocks[..., :-shift], out=widest[..., shift:])

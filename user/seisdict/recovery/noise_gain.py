@@ -1,12 +1,15 @@
 """How the amplitude of the noise varies with time and from trace to trace."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
+from seisdict.base.progress import share, steps
 from seisdict.recovery.noise import FAINTEST, Noise
 
+GAIN_ROUNDS = 3
 TIME_SMOOTHING, TRACE_SMOOTHING = 33, 9
 BLOCK_TIME, BLOCK_TRACES = 16, (8, 4, 3, 2)  # a block's width is by the number of trace axes
 # Logarithms of the changes in amplitude that weak signal in a residual can mimic: the largest, and the RMS.
@@ -59,7 +62,27 @@ def is_steady(data: Array, estimate: Array, live: Array, noise: Noise) -> bool:
     return Amplitudes.of(np.fft.irfft(np.fft.rfft((data - estimate) * live) * clear, length), live).steady
 
 
-def noise_weights(residual: Array, loudness: Array, stretch: float) -> Array:
+def levelled(
+    data: Array, live: Array, noise: Noise, stretch: float, predict: Callable[[Array, Noise], Array]
+) -> tuple[Array, Array, Array]:
+    """The data with the same noise everywhere, the gain that undoes that, and how loud single traces were.
+
+    All is taken for noise at first, because a threshold that is too low hides the noise it lets through.
+    Slow changes are divided out; a loud trace is drawn towards what its neighbours `predict`.
+    """
+    estimate, loudness = np.zeros_like(data), np.zeros_like(data)
+    for remaining in steps(range(GAIN_ROUNDS, -1, -1)):
+        residual = data - estimate
+        found = Amplitudes.of(residual, live * _noise_weights(residual, loudness, stretch))
+        even = (estimate + residual / found.spikes) / found.smooth
+        if remaining:
+            with share(0, 0):
+                rough = predict(even, replace(noise, sigma=found.level))
+            estimate, loudness = found.smooth * rough, rough / found.level
+    return even, found.smooth, found.spikes
+
+
+def _noise_weights(residual: Array, loudness: Array, stretch: float) -> Array:
     """How much each sample of a residual says about the noise, from 0 to 1.
 
     It says little under strong events, whose `loudness` is in noise deviations, and where it is loud

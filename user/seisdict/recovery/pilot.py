@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.base.progress import share, steps
+from seisdict.base.progress import share
 from seisdict.options.common import Options
 from seisdict.recovery.band import Band
 from seisdict.recovery.bursts import calmed
@@ -14,10 +14,9 @@ from seisdict.recovery.gather import Gather
 from seisdict.recovery.local_fourier import fourier_pass
 from seisdict.recovery.noise import Noise
 from seisdict.recovery.noise_estimate import estimate_noise, noise_of
-from seisdict.recovery.noise_gain import Amplitudes, is_steady, noise_weights
+from seisdict.recovery.noise_gain import is_steady, levelled
 from seisdict.recovery.tensor_pass import tensor_pass
 
-GAIN_ROUNDS = 3
 QUIETEST = 0.01  # of the data's RMS: fainter noise is not worth mapping
 
 
@@ -38,28 +37,31 @@ class Piloted:
 
 def with_pilot(gather: Gather, options: Options) -> Piloted:
     """Calm any bursts; make a rough estimate; level the noise if the residual is uneven; and polish."""
-    gain: Array | float = 1.0
-    data, noise = gather.data, noise_of(gather, options)
-    sigma, stretch = noise.sigma, Band.of(data, noise).stretch
-    adapting, erratic = options.sigma is None and sigma > QUIETEST, 0.0
+    data, live, noise = gather.data, gather.live, noise_of(gather, options)
+    stretch, erratic = Band.of(data, noise).stretch, 0.0
+    adapting = options.sigma is None and noise.sigma > QUIETEST
     if adapting:
         with share(0, 0):
-            data = calmed(data, gather.live, noise, partial(rough_estimate, stretch=stretch))
+            data = calmed(data, live, noise, partial(rough_estimate, stretch=stretch))
     if data is not gather.data:
-        noise = estimate_noise(data, gather.live)
-        sigma, stretch = noise.sigma, Band.of(data, noise).stretch
-        erratic = _rms(gather.data - data, gather.live)
+        noise = estimate_noise(data, live)
+        stretch, erratic = Band.of(data, noise).stretch, _rms(gather.data - data, live)
+
+    predict = partial(rough_estimate, stretch=stretch)
     with share(0, 0.4):
-        pilot = rough_estimate(data, noise, stretch)
-    if adapting and not is_steady(data, pilot, gather.live, noise):
+        pilot = predict(data, noise)
+    gain: Array | float = 1.0
+    sigma, uneven = noise.sigma, adapting and not is_steady(data, pilot, live, noise)
+    if uneven:
         with share(0.4, 0.5):
-            data, gain, spikes = _levelled(data, gather.live, noise, stretch)
-        noise = estimate_noise(data, gather.live)
-        sigma = noise.sigma * _rms(gain * spikes, gather.live)
+            data, gain, spikes = levelled(data, live, noise, stretch, predict)
+        noise = estimate_noise(data, live)
+        sigma = noise.sigma * _rms(gain * spikes, live)
+
     noise = noise.scaled(options.strength)
     with share(0.5, 1):
-        if data is not gather.data or options.strength != 1:
-            pilot = rough_estimate(data, noise, stretch)
+        if uneven or options.strength != 1:
+            pilot = predict(data, noise)
         if options.preset != "fast":
             pilot = polished(data, pilot, noise, stretch)
     return Piloted(data, gain, noise, float(np.hypot(sigma, erratic)), stretch, pilot)
@@ -67,23 +69,6 @@ def with_pilot(gather: Gather, options: Options) -> Piloted:
 
 def _rms(values: Array, live: Array) -> float:
     return float(np.sqrt(np.mean(np.square(np.broadcast_to(values, live.shape)), where=live)))
-
-
-def _levelled(data: Array, live: Array, noise: Noise, stretch: float) -> tuple[Array, Array, Array]:
-    """The data with the same noise everywhere, the gain that undoes that, and how loud single traces were.
-
-    All is taken for noise at first, because a threshold that is too low hides the noise it lets through.
-    Slow changes are divided out; a loud trace is drawn towards what its neighbours predict.
-    """
-    estimate, loudness = np.zeros_like(data), np.zeros_like(data)
-    for remaining in steps(range(GAIN_ROUNDS, -1, -1)):
-        found = Amplitudes.of(data - estimate, live * noise_weights(data - estimate, loudness, stretch))
-        levelled = (estimate + (data - estimate) / found.spikes) / found.smooth
-        if remaining:
-            with share(0, 0):
-                rough = rough_estimate(levelled, replace(noise, sigma=found.level), stretch)
-            estimate, loudness = found.smooth * rough, rough / found.level
-    return levelled, found.smooth, found.spikes
 
 
 def rough_estimate(data: Array, noise: Noise, stretch: float) -> Array:
