@@ -1,5 +1,7 @@
 """Small seeded gathers for the tests. Time is the last axis."""
 
+import itertools
+
 import numpy as np
 from scipy.linalg import expm
 from seisdict.patches.rows import Patches
@@ -47,6 +49,16 @@ def turned(atoms, angle, seed=0):
 def matched(found, planted):
     """The correlation of the worst-found planted atom with its best match."""
     return np.abs(found @ planted.T).max(axis=0).min()
+
+
+def objective(basis, rows, threshold):
+    """What orthogonal learning minimises, once the coefficients are thresholded."""
+    return np.minimum(basis.analyse(rows).astype("f8") ** 2, threshold**2).sum()
+
+
+def boxes(grid):
+    for corner in itertools.product(*grid.starts):
+        yield tuple(slice(start, start + n) for start, n in zip(corner, grid.patch, strict=True))
 
 
 def as_patches(rows, patch):

@@ -12,7 +12,7 @@ BUILT = "scores.tsv"
 SKIPPED = "skipped"
 TOLERANCE = 0.3  # dB: another processor rounds differently, and thresholds amplify that
 # Greedy pursuit amplifies it more: a near tie changes the atoms, and with them a nearly exact result's error.
-GREEDY, NEARLY_EXACT, GREEDY_TOLERANCE = ("K-SVD", "Slope-DL"), 25.0, 4.0
+GREEDY, NEARLY_EXACT, GREEDY_TOLERANCE = (TITLES["ksvd"], TITLES["fine"]), 25.0, 4.0
 
 
 class Row(NamedTuple):
@@ -77,15 +77,14 @@ def faults(built: Sequence[Row], recorded: Sequence[Row]) -> list[str]:
             continue
         for column in ("ours", "default"):
             now, before = getattr(new[key], column), getattr(old[key], column)
-            if not _agree(now, before, new[key].method) and (now, new[key].method) != (
-                SKIPPED,
-                TITLES["bm4d"],
-            ):
+            if not _agree(now, before, new[key].method):
                 found.append(f"{place}, {column}: {now or 'nothing'}, but {before or 'nothing'} is recorded")
     return found
 
 
 def _agree(now: str, before: str, method: str) -> bool:
+    if (now, method) == (SKIPPED, TITLES["bm4d"]):
+        return True
     try:
         fickle = method in GREEDY and float(before) > NEARLY_EXACT
         return abs(float(now) - float(before)) <= (GREEDY_TOLERANCE if fickle else TOLERANCE)

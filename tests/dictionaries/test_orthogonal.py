@@ -8,11 +8,7 @@ from seisdict.dictionaries import shrinkage
 from seisdict.dictionaries.clustered import Clustered, Subspace, learn_clusters
 from seisdict.dictionaries.orthogonal import Orthogonal, learn, polar_factor
 from seisdict.recovery.noise import Noise
-from synthetic import as_patches, matched, sparse_codes, turned
-
-
-def objective(basis, rows, threshold):
-    return np.minimum(basis.analyse(rows).astype("f8") ** 2, threshold**2).sum()
+from synthetic import as_patches, matched, objective, sparse_codes, turned
 
 
 @given(st.integers(0, 99))

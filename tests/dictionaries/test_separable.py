@@ -7,13 +7,9 @@ from hypothesis import strategies as st
 from seisdict.dictionaries.banded import Banded, learn_bands
 from seisdict.dictionaries.orthogonal import Orthogonal
 from seisdict.dictionaries.separable import Separable, learn_factors, learn_free_atoms
-from synthetic import as_patches, events, matched, noisy, sparse_codes, turned
+from synthetic import as_patches, events, matched, noisy, objective, sparse_codes, turned
 
 patches = st.lists(st.integers(1, 4), min_size=2, max_size=5).map(tuple)
-
-
-def cost(basis, rows, threshold):
-    return np.minimum(basis.analyse(rows).astype("f8") ** 2, threshold**2).sum()
 
 
 def falls(values):
@@ -45,7 +41,7 @@ def test_planted_factors_are_recovered_as_the_objective_falls():
     planted = Separable(tuple(turned(factor, 0.3, axis) for axis, factor in enumerate(basis.factors)))
     rows, values = planted.synthesise(sparse_codes(1500, 60, 0.1)), []
     for _ in range(15):
-        values.append(cost(basis, rows, 0.6))
+        values.append(objective(basis, rows, 0.6))
         basis = learn_factors(basis, as_patches(rows, basis.patch), 0.6, 1)
     assert falls(values)
     assert min(map(matched, basis.factors, planted.factors)) > 0.999
@@ -55,7 +51,7 @@ def test_the_orthogonal_baseline_learns_all_but_its_fixed_atoms():
     basis = start = Orthogonal.from_frame("dct", (4, 4))
     rows, values = sparse_codes(2000, 16, 0.15) @ turned(start.atoms, 0.2), []
     for _ in range(5):
-        values.append(cost(basis, rows, 0.6))
+        values.append(objective(basis, rows, 0.6))
         basis = learn_free_atoms(basis, 3, as_patches(rows, (4, 4)), 0.6, 1)
     assert falls(values)
     np.testing.assert_array_equal(basis.atoms[:3], start.atoms[:3])
@@ -67,7 +63,7 @@ def test_the_objective_falls_in_every_seislet_band():
     banded, values = Banded.from_frame("spline", (4, 4), 32), []
     for _ in range(4):
         bands = banded.bands(coefficients.shape, (1, 1))
-        values.append([cost(b.basis, b.sample(coefficients, 1, 0).rows(), 0.3) for b in bands])
+        values.append([objective(b.basis, b.sample(coefficients, 1, 0).rows(), 0.3) for b in bands])
         banded = learn_bands(bands, coefficients, [0.3] * len(bands), 1)
     assert len(bands) == 3
     assert all(map(falls, np.transpose(values)))

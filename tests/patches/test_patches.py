@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,7 +8,7 @@ from seisdict.patches.grid import Grid
 from seisdict.patches.matching import most_similar
 from seisdict.patches.rows import Patches
 from seisdict.patches.selection import Selection, amplitude_envelope, complexity, monte_carlo, patch_variances
-from synthetic import events, noisy
+from synthetic import boxes, events, noisy
 
 
 @st.composite
@@ -22,11 +20,6 @@ def grids(draw):
 
 def field(shape, seed=0):
     return np.random.default_rng(seed).standard_normal(shape, "f4")
-
-
-def boxes(grid):
-    for corner in itertools.product(*grid.starts):
-        yield tuple(slice(start, start + n) for start, n in zip(corner, grid.patch, strict=True))
 
 
 @given(grids())

@@ -1,6 +1,5 @@
 """Each tuned pass against a plain statement of what it computes."""
 
-import itertools
 from functools import reduce
 
 import numpy as np
@@ -22,7 +21,7 @@ from seisdict.recovery.passes import percentile_threshold, threshold_pass
 from seisdict.recovery.solvers import ist, nearest_start
 from seisdict.recovery.tensor_pass import tensor_pass
 from seisdict.transforms.windows import Windows
-from synthetic import events, noisy
+from synthetic import boxes, events, noisy
 
 CLEAN = events((20, 44))
 DATA = noisy(CLEAN, 3)
@@ -33,8 +32,7 @@ shapes = st.lists(st.integers(1, 14), min_size=2, max_size=4).map(tuple)
 def blended(grid, taper, filtered):
     """`filtered` maps a box to its patch and that patch's weight."""
     total, cover = np.zeros((2, *grid.shape))
-    for corner in itertools.product(*grid.starts):
-        box = tuple(slice(start, start + n) for start, n in zip(corner, grid.patch, strict=True))
+    for box in boxes(grid):
         patch, weight = filtered(box)
         total[box] += weight * taper * patch.reshape(grid.patch)
         cover[box] += weight * taper
