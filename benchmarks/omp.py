@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 from seisdict.base.threads import default_threads, using_threads
-from seisdict.dictionaries.omp import Pursuit
+from seisdict.sparse.omp import Pursuit
 
 LENGTH, ATOMS, SPARSITY = 256, 400, 4
 

@@ -3,8 +3,8 @@
 import sys
 
 from seisdict.base.arrays import Array
-from seisdict.files.reading import read_rsf
-from seisdict.files.writing import EMBEDDED, write_rsf
+from seisdict.files.rsf.reading import read_rsf
+from seisdict.files.rsf.writing import EMBEDDED, write_rsf
 
 
 def block_matched(data: Array, sigma: float) -> Array:

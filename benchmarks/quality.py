@@ -11,14 +11,15 @@ from peers import block_matched
 from processes import heading, row
 from seisdict.base.measures import snr
 from seisdict.base.threads import using_threads
+from seisdict.filling.gaps import first_fill
+from seisdict.filling.solvers import nearest_start
+from seisdict.methods.ddtf.default import ClusterLearner
+from seisdict.noise.estimate import estimate_noise
+from seisdict.noise.rough import rough_estimate
 from seisdict.options.ddtf import McddtfOptions
 from seisdict.patches.selection import Selection
-from seisdict.recovery.cluster_learner import ClusterLearner
-from seisdict.recovery.gaps import first_fill
-from seisdict.recovery.gather import Gather
-from seisdict.recovery.noise_estimate import estimate_noise
-from seisdict.recovery.pilot import rough_estimate, with_pilot
-from seisdict.recovery.solvers import nearest_start
+from seisdict.pipeline.gather import Gather
+from seisdict.pipeline.pilot import with_pilot
 
 
 def denoising_stages(cases: Any) -> None:

@@ -21,8 +21,8 @@ import problems
 import seisdict
 from processes import Cost, heading, measured, row
 from seisdict.base.measures import snr
-from seisdict.files.reading import read_rsf
-from seisdict.files.writing import EMBEDDED, write_rsf
+from seisdict.files.rsf.reading import read_rsf
+from seisdict.files.rsf.writing import EMBEDDED, write_rsf
 from seisdict.programs.filters import command_for
 
 HERE = Path(__file__).resolve().parent

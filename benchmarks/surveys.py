@@ -9,8 +9,8 @@ import numpy as np
 from processes import heading, measured, row
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.measures import snr
-from seisdict.files.header import END_OF_HEADER
-from seisdict.files.reading import read_rsf
+from seisdict.files.rsf.header import END_OF_HEADER
+from seisdict.files.rsf.reading import read_rsf
 from seisdict.methods.catalogue import METHODS
 from seisdict.programs.filters import command_for
 from seisdict.survey.layout import Layout, sizes

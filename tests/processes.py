@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from seisdict.files.header import END_OF_HEADER
+from seisdict.files.rsf.header import END_OF_HEADER
 from seisdict.programs.filters import command_for
 
 QUICK = ("preset=paper", "niter=1")  # where the files matter and the result hardly does

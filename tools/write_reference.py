@@ -9,7 +9,7 @@ from pathlib import Path
 from seisdict.methods.catalogue import METHODS, Method
 from seisdict.options.common import Options
 from seisdict.options.declare import Parameter
-from seisdict.options.job import Files, Running
+from seisdict.options.running import Files, Running
 from seisdict.programs.manual import (
     COMMENTS,
     CONVENTIONS,

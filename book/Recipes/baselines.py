@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from seisdict.base.arrays import Array, Shape
-from seisdict.recovery.solvers import ist, nearest_start
+from seisdict.filling.solvers import ist, nearest_start
 
 from Recipes.section import Section
 

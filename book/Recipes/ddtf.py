@@ -7,10 +7,10 @@ import seisdict
 from matplotlib.figure import Figure
 from seisdict.base.arrays import Array
 from seisdict.base.threads import using_threads
-from seisdict.dictionaries.orthogonal import Orthogonal, learn
+from seisdict.filling.solvers import nearest_start
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
-from seisdict.recovery.solvers import nearest_start
+from seisdict.sparse.orthogonal import Orthogonal, learn
 from seisdict.transforms.frames import haar
 
 from Recipes.page import GREY, Page, clip_of, draw_atoms, draw_cube, unframed

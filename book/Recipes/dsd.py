@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from matplotlib.figure import Figure
 from seisdict.base.arrays import Array
-from seisdict.dictionaries.banded import Band, Banded
-from seisdict.dictionaries.orthogonal import Orthogonal
 from seisdict.files.dictionaries import load_dictionary
-from seisdict.files.header import Axis
+from seisdict.files.rsf.header import Axis
+from seisdict.methods.seisletdsd.banded import Band, Banded
 from seisdict.patches.rows import Patches
+from seisdict.sparse.orthogonal import Orthogonal
 from seisdict.transforms.seislet import Seislet
 from seisdict.transforms.slopes import local_slopes
 

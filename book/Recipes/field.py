@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
-from seisdict.files.header import Axis
+from seisdict.files.rsf.header import Axis
 
 from Recipes.models import with_unit_peak
 from Recipes.section import Section

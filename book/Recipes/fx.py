@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from seisdict.base.arrays import Array
+from seisdict.filling.solvers import nearest_start
 from seisdict.options.common import per_axis
 from seisdict.patches.blend import filter_patches, kaiser
 from seisdict.patches.grid import Grid
-from seisdict.recovery.solvers import nearest_start
 
 from Recipes.section import Section
 

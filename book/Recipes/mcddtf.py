@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from seisdict.base.arrays import Array
 from seisdict.base.threads import using_threads
-from seisdict.dictionaries.orthogonal import Orthogonal, learn
 from seisdict.patches import selection
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
+from seisdict.sparse.orthogonal import Orthogonal, learn
 
 from Recipes import degrade
 from Recipes.names import title_of

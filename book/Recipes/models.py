@@ -2,7 +2,7 @@
 
 import numpy as np
 from seisdict.base.arrays import Array
-from seisdict.files.header import Axis
+from seisdict.files.rsf.header import Axis
 
 from Recipes.section import Section, coordinates
 

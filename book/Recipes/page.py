@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from seisdict.base.arrays import Array
-from seisdict.files.header import Axis
+from seisdict.files.rsf.header import Axis
 
 from Recipes.section import Section, coordinates
 

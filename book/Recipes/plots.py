@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
-from seisdict.files.header import Axis
+from seisdict.files.rsf.header import Axis
 
 from Recipes.names import method_of, title_of
 from Recipes.page import Page, clip_of, label, middle_slice

@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, replace
 import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.base.measures import snr
-from seisdict.files.header import Axis
-from seisdict.files.reading import read_rsf
-from seisdict.files.writing import EMBEDDED, write_rsf
+from seisdict.files.rsf.header import Axis
+from seisdict.files.rsf.reading import read_rsf
+from seisdict.files.rsf.writing import EMBEDDED, write_rsf
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,8 @@
 """The dictionary figure of the slope-DL paper."""
 
 from matplotlib.figure import Figure
-from seisdict.dictionaries.slope_atoms import SlopeAtoms
 from seisdict.files.dictionaries import load_dictionary
+from seisdict.methods.slopedl.slope_atoms import SlopeAtoms
 
 from Recipes.page import Page, draw_atoms
 

@@ -8,7 +8,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from processes import embedded
 from seisdict import Dictionary, SeisdictError, load_dictionary, save_dictionary
 from seisdict.files.dictionaries import mosaic
-from seisdict.files.reading import read_rsf
+from seisdict.files.rsf.reading import read_rsf
 
 VERSION_1 = Path(__file__).with_name("dictionary-version-1.rsf")
 

@@ -5,7 +5,7 @@ import pytest
 import seisdict
 from seisdict import SeisdictError
 from seisdict.base.measures import snr
-from seisdict.recovery.solvers import nearest_start
+from seisdict.filling.solvers import nearest_start
 from seisdict.transforms.seislet import Seislet
 from seisdict.transforms.slopes import local_slopes
 from synthetic import events, noisy, trace_mask

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from seisdict.base.threads import using_threads
+from seisdict.methods.ddtf.matching import most_similar
 from seisdict.patches.blend import filter_patches, kaiser
 from seisdict.patches.grid import Grid
-from seisdict.patches.matching import most_similar
 from seisdict.patches.rows import Patches
 from seisdict.patches.selection import Selection, amplitude_envelope, complexity, monte_carlo, patch_variances
 from synthetic import boxes, events, noisy

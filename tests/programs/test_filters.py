@@ -12,8 +12,8 @@ import pytest
 import write_reference
 from processes import QUICK, embedded, environment, run, samples_of, seisdict, sfddtf
 from seisdict import ddtf, load_dictionary
-from seisdict.files.header import Header
-from seisdict.files.reading import read_rsf
+from seisdict.files.rsf.header import Header
+from seisdict.files.rsf.reading import read_rsf
 from seisdict.methods.catalogue import METHODS
 from seisdict.programs.filters import command_for
 from seisdict.programs.manual import parameters_of

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from processes import QUICK, WITHOUT_SWIG, copy_of_madagascar, listing, refusal, run, seisdict
 from seisdict import load_dictionary
-from seisdict.files.reading import read_rsf
+from seisdict.files.rsf.reading import read_rsf
 from seisdict.methods.catalogue import METHODS
 from seisdict.programs.filters import command_for
 from seisdict.programs.manual import parameters_of

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 from seisdict import Dictionary, SeisdictError, save_dictionary
-from seisdict.files.writing import write_rsf
+from seisdict.files.rsf.writing import write_rsf
 from seisdict.programs.qc import main
-from seisdict.survey.quality import Comparison
+from seisdict.qc.measures import Comparison
 from seisdict.survey.volumes import ArrayVolume
 from synthetic import events, noisy, trace_mask
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 import segyio
 from seisdict import SeisdictError
-from seisdict.files.reading import read_rsf
-from seisdict.files.segy_outline import inside_outline
-from seisdict.files.writing import write_rsf
+from seisdict.files.rsf.reading import read_rsf
+from seisdict.files.rsf.writing import write_rsf
+from seisdict.files.segy.outline import inside_outline
 from seisdict.programs.segy import from_segy_main, to_segy_main
 from surveys import read_segy, records, run, write_segy
 from synthetic import events

@@ -11,8 +11,8 @@ import seisdict
 from distributed import Client, LocalCluster, SchedulerPlugin
 from seisdict import SeisdictError
 from seisdict.base.progress import reporting_to
-from seisdict.files.reading import read_rsf
-from seisdict.files.writing import write_rsf
+from seisdict.files.rsf.reading import read_rsf
+from seisdict.files.rsf.writing import write_rsf
 from surveys import run, start
 from synthetic import events, noisy, trace_mask
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from seisdict import SeisdictError
 from seisdict.methods.footprint import Footprint
-from seisdict.options.job import Running
+from seisdict.options.running import Running
 from seisdict.survey.layout import Layout
 from seisdict.survey.run import memory_budget
 from seisdict.survey.tiles import Tiling

@@ -25,14 +25,14 @@ __all__ = [
 if TYPE_CHECKING:
     from seisdict.api import ddtf, mcddtf, otdl, seislet_dsd, slope_dl
     from seisdict.base.errors import SeisdictError
-    from seisdict.dictionaries.learned import Dictionary
     from seisdict.files.dictionaries import load_dictionary, save_dictionary
-    from seisdict.recovery.gather import Result
+    from seisdict.pipeline.gather import Result
+    from seisdict.sparse.dictionary import Dictionary
 else:
     # Each name is imported on first use, so that a program's help does not wait for NumPy.
     _HOMES = {
-        "Dictionary": "dictionaries.learned",
-        "Result": "recovery.gather",
+        "Dictionary": "sparse.dictionary",
+        "Result": "pipeline.gather",
         "SeisdictError": "base.errors",
         "load_dictionary": "files.dictionaries",
         "save_dictionary": "files.dictionaries",

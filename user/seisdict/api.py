@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
-from seisdict.dictionaries.learned import Dictionary
 from seisdict.methods.catalogue import METHODS, Method
 from seisdict.options.declare import Declared, Parameter
-from seisdict.options.job import Running
-from seisdict.recovery.gather import Result
+from seisdict.options.running import Running
+from seisdict.pipeline.gather import Result
+from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.inputs import Mask
 from seisdict.survey.run import output_shape, run_survey
 from seisdict.survey.volumes import ArrayVolume

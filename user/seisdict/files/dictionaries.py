@@ -13,11 +13,11 @@ import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
-from seisdict.dictionaries.learned import Dictionary
-from seisdict.files.header import Header
 from seisdict.files.places import Name
-from seisdict.files.reading import RsfInput
-from seisdict.files.writing import EMBEDDED, write_rsf
+from seisdict.files.rsf.header import Header
+from seisdict.files.rsf.reading import RsfInput
+from seisdict.files.rsf.writing import EMBEDDED, write_rsf
+from seisdict.sparse.dictionary import Dictionary
 
 VERSION = 1
 

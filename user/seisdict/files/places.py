@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from seisdict.base.errors import SeisdictError
-from seisdict.files.header import read_header
+from seisdict.files.rsf.header import read_header
 
 Name = str | os.PathLike[str]
 

@@ -13,13 +13,13 @@ from seisdict.options.slopedl import SlopeDlOptions
 
 @dataclass(frozen=True)
 class Method:
-    """A method is a module of this package with two functions:
+    """A method is a folder of this package with two functions:
 
     recover(gather: Gather, options, dictionary: Dictionary | None) -> Result
     footprint(shape: Shape, options, filling: bool) -> Footprint
     """
 
-    name: str  # of its module; the program is "sf" + name
+    name: str  # of its folder; the program is "sf" + name
     summary: str
     options: type[Options]
     most_axes: int = 5  # treated together, not counting axes of length 1

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.dictionaries.learned import Dictionary
 from seisdict.methods.catalogue import Method
 from seisdict.options.common import Options
-from seisdict.recovery.gather import Gather, Result
-from seisdict.recovery.mutes import muted
+from seisdict.pipeline.gather import Gather, Result
+from seisdict.pipeline.mutes import muted
+from seisdict.sparse.dictionary import Dictionary
 
 
 def recover(

@@ -7,8 +7,8 @@ from difflib import get_close_matches
 from typing import Any, TypeVar
 
 from seisdict.base.errors import SeisdictError
-from seisdict.files.header import MOST_AXES, assignments, read_header, unquoted
 from seisdict.files.places import explained
+from seisdict.files.rsf.header import MOST_AXES, assignments, read_header, unquoted
 from seisdict.options.declare import Declared, Parameter
 
 Group = TypeVar("Group", bound=Declared)

@@ -53,8 +53,8 @@ def main(arguments: list[str]) -> None:
 
 def _demonstrate(folder: Path, seed: int) -> None:
     from seisdict.base.measures import snr
-    from seisdict.files.reading import read_rsf
-    from seisdict.files.writing import EMBEDDED, write_rsf
+    from seisdict.files.rsf.reading import read_rsf
+    from seisdict.files.rsf.writing import EMBEDDED, write_rsf
 
     folder.mkdir(parents=True, exist_ok=True)
     gathers = _gathers(seed)

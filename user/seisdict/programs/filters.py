@@ -6,47 +6,17 @@ import os
 import stat
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from seisdict import __version__
 from seisdict.base.errors import SeisdictError
 from seisdict.methods.catalogue import METHODS, Method
-from seisdict.options.common import Options
-from seisdict.options.job import Files, Running
 from seisdict.programs.arguments import CommandLine
 from seisdict.programs.console import be_verbose, run_program
-from seisdict.programs.manual import CONVENTIONS, DIP, program_page
+from seisdict.programs.manual import program_page
+from seisdict.programs.request import Request
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Request:
-    """All that a command line asks of a program."""
-
-    method: Method
-    options: Options
-    files: Files
-    running: Running
-    dip: str | None
-    out: str | None
-    datapath: str | None
-    dry_run: bool
-
-    @classmethod
-    def of(cls, method: Method, line: CommandLine) -> "Request":
-        usual = {name: line.value(name, parameter) for name, parameter in CONVENTIONS.items()}
-        return cls(
-            method,
-            line.take(method.options),
-            line.take(Files),
-            line.take(Running),
-            line.value("dip", DIP) if method.takes_dip else None,
-            usual["out"] or usual["--out"],
-            usual["datapath"],
-            usual["--dryrun"],
-        )
 
 
 def main(name: str) -> int:
@@ -83,7 +53,7 @@ def _run(method: Method, arguments: Sequence[str]) -> None:
     # Loading Numba makes many lasting objects. Sparing them the collector's visits saves a fifth of a second.
     gc.set_threshold(100_000)
     _keep_freed_memory()
-    from seisdict.programs.job import run_job
+    from seisdict.programs.filter_run import run_job
 
     run_job(request)
     gc.freeze()

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from seisdict import __version__
 from seisdict.methods.catalogue import Method
 from seisdict.options.declare import Declared, Parameter
-from seisdict.options.job import Files, Running
+from seisdict.options.running import Files, Running
 
 DIP = Parameter("input", "local slopes in samples a trace, as from sfdip; estimated if absent")
 

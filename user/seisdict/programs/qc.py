@@ -13,8 +13,8 @@ from seisdict.programs.console import progress_bar
 from seisdict.programs.manual import help_page
 
 if TYPE_CHECKING:
+    from seisdict.qc.measures import Comparison
     from seisdict.survey.layout import Layout
-    from seisdict.survey.quality import Comparison
 
 SYNOPSIS = "seisdict qc BEFORE.rsf AFTER.rsf [key=value ...]"
 COMMENTS = """\
@@ -40,9 +40,9 @@ def main(arguments: list[str]) -> None:
 
 def _check(before: str, after: str, options: QcOptions) -> None:
     from seisdict.files.dictionaries import load_dictionary
-    from seisdict.files.reading import RsfInput
-    from seisdict.programs.qc_picture import picture
-    from seisdict.survey.quality import Comparison
+    from seisdict.files.rsf.reading import RsfInput
+    from seisdict.qc.measures import Comparison
+    from seisdict.qc.picture import picture
 
     target = Path(options.picture)
     with ExitStack() as files:
@@ -86,9 +86,9 @@ def _point(layout: "Layout", at: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _measured(comparison: "Comparison", radius: int) -> list[str]:
-    with progress.share(0, 0.7):
+    with progress.part(0.7):
         energies = comparison.energies()
-    with progress.share(0.7, 1):
+    with progress.part(1):
         leakage, chance = comparison.leakage(radius)
     lines = [
         f"energy removed: {100 * energies.removed:.3g} %",

@@ -17,7 +17,7 @@ from seisdict.programs.console import be_verbose, progress_bar
 from seisdict.programs.manual import CONVENTIONS, help_page
 
 if TYPE_CHECKING:
-    from seisdict.files.segy_grid import Grid
+    pass
 
 FROM_SEGY = "seisdict from-segy IN.segy OUT.rsf [key=value ...]"
 TO_SEGY = "seisdict to-segy RESULT.rsf OUT.segy [key=value ...]"
@@ -57,10 +57,10 @@ def from_segy_main(arguments: list[str]) -> None:
 def _from_segy(
     source: str, target: str | None, mask: str | None, placing: Placing, out: str | None, datapath: str | None
 ) -> None:
-    from seisdict.files import segy_rsf
-    from seisdict.files.segy import open_segy
-    from seisdict.files.segy_grid import place
-    from seisdict.files.writing import Placement, RsfOutput
+    from seisdict.files.rsf.writing import Placement, RsfOutput
+    from seisdict.files.segy import as_rsf as segy_rsf
+    from seisdict.files.segy.file import open_segy
+    from seisdict.files.segy.grid import place
 
     with open_segy(source) as file, ExitStack() as outputs, progress_bar("seisdict from-segy"):
         spared: tuple[Path, ...] = (Path(source).resolve(),)
@@ -69,9 +69,9 @@ def _from_segy(
         known = mask and outputs.enter_context(
             RsfOutput(mask, Placement("from-segy", datapath, None, spared))
         )
-        with progress.share(0, 0.4):
+        with progress.part(0.4):
             grid = place(file, placing)
-        with progress.share(0.4, 1):
+        with progress.part(1):
             segy_rsf.write_samples(grid, data)
         keys = segy_rsf.header_keys(grid)
         if known:
@@ -81,8 +81,8 @@ def _from_segy(
         _report(grid, mask)
 
 
-def _report(grid: "Grid", mask: str | None) -> None:
-    from seisdict.files.segy_grid import GAP, OUTSIDE, RECORDED
+def _report(grid: "BinGrid", mask: str | None) -> None:
+    from seisdict.files.segy.grid import GAP, OUTSIDE, RECORDED
 
     axes = " x ".join(f"{a.size} {a.key} (from {a.origin:.12g} by {a.step:.12g})" for a in grid.axes)
     log.info("%d traces of %d samples, placed on %s", grid.file.count, grid.file.samples, axes)
@@ -117,11 +117,11 @@ def to_segy_main(arguments: list[str]) -> None:
 
 
 def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
-    from seisdict.files import segy_rsf
-    from seisdict.files.reading import RsfInput
-    from seisdict.files.segy import open_segy
-    from seisdict.files.segy_export import export
-    from seisdict.files.segy_headers import renumbered
+    from seisdict.files.rsf.reading import RsfInput
+    from seisdict.files.segy import as_rsf as segy_rsf
+    from seisdict.files.segy.export import export
+    from seisdict.files.segy.file import open_segy
+    from seisdict.files.segy.headers import renumbered
     from seisdict.survey.layout import sizes
 
     with ExitStack() as files:
@@ -140,9 +140,9 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
         with explained(f"write {target}"):
             staged = files.enter_context(private_folder(target.resolve().parent)) / "result.segy"
         with progress_bar("seisdict to-segy"):
-            with progress.share(0, 0.3):
+            with progress.part(0.3):
                 grid = segy_rsf.grid_under(header, file)
-            with progress.share(0.3, 1), explained(f"write {target}"):
+            with progress.part(1), explained(f"write {target}"):
                 written = export(grid, result.volume(), str(staged), options.format)
                 staged.replace(target.resolve())
     log.info("%d traces unchanged, %d changed, %d new", written.unchanged, written.changed, written.new)

@@ -18,7 +18,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
-from seisdict.dictionaries.learned import Dictionary
+from seisdict.sparse.dictionary import Dictionary
 
 Arrays = dict[str, Array]
 

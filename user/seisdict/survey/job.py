@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisdict.base.arrays import Shape
-from seisdict.dictionaries.learned import Dictionary
 from seisdict.methods.catalogue import Method
 from seisdict.methods.flow import recover
 from seisdict.options.common import Options
-from seisdict.recovery.gather import Result
+from seisdict.pipeline.gather import Result
+from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.checkpoint import Arrays, Checkpoint, packed, unpacked
 from seisdict.survey.collage import collage
 from seisdict.survey.inputs import Block, Inputs

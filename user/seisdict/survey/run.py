@@ -14,10 +14,10 @@ from seisdict.base import progress
 from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.base.threads import default_threads, in_parallel, using_threads
-from seisdict.dictionaries.learned import Dictionary
 from seisdict.methods.catalogue import Method
 from seisdict.options.common import Options
-from seisdict.options.job import Running
+from seisdict.options.running import Running
+from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.checkpoint import Checkpoint, digest_of
 from seisdict.survey.inputs import Inputs, Mask
 from seisdict.survey.job import Job
@@ -65,7 +65,7 @@ def run_survey(
     want_dictionary: bool = False,
     residual: Volume | None = None,
 ) -> Summary:
-    """Recover `data` into `output`, a tile at a time, here or on a cluster.
+    """Recover `data` into `output`, a tile at a time, here or on Dask.
 
     `output` has the `output_shape`, and `residual` the shape of `data`. With `want_dictionary`, one
     dictionary is learned for the whole survey and used on all of it.
@@ -119,25 +119,23 @@ def run_survey(
         with using_threads(threads):
             return _carry_out(job, _run_abreast if abreast else _run_in_turn, learn_once)
 
-    from seisdict.survey.cluster import connected, on_disk
+    from seisdict.survey.on_dask import connected, on_disk
 
-    with connected(running) as cluster, on_disk(job) as stored:
-        return _carry_out(stored, cluster.run, learn_once)
+    with connected(running) as workers, on_disk(job) as stored:
+        return _carry_out(stored, workers.run, learn_once)
 
 
 def _carry_out(job: Job, run: Runner, learn_once: bool) -> Summary:
     tiles = range(len(job.tiling))
     trials = _trial_tiles(job) if job.holdout else []
-    tried, learned = np.cumsum([len(trials), learn_once]) / (len(trials) + learn_once + len(tiles))
 
     # Trials come first, so that no dictionary of theirs has seen the traces they withhold.
-    with progress.share(0, tried):
+    with progress.part(len(trials) / (len(trials) + learn_once + len(tiles))):
         energies = run(Job.try_tile, job, trials)
     if learn_once:
-        with progress.share(tried, learned):
+        with progress.part(1 / (1 + len(tiles))):
             job = replace(job, dictionary=run(Job.learn, job, [job.options.seed])[0])
-    with progress.share(learned, 1):
-        sigmas, dictionaries = zip(*run(Job.recover_tile, job, tiles), strict=True)
+    sigmas, dictionaries = zip(*run(Job.recover_tile, job, tiles), strict=True)
 
     dictionary = job.dictionary or dictionaries[job.tiling.number_at(job.loudest)]
     sigma = float(np.median([each for each in sigmas if each > 0] or [0]))
@@ -149,16 +147,12 @@ def _run_abreast(work: Callable[[Job, int], Any], job: Job, numbers: Sequence[in
     if len(numbers) == 1:
         return _run_in_turn(work, job, numbers)
     outcomes = in_parallel(partial(work, job), numbers)
-    return [outcome for _, outcome in zip(progress.steps(numbers), outcomes, strict=True)]
+    return [outcome for _, outcome in zip(progress.steps(numbers, 1), outcomes, strict=True)]
 
 
 def _run_in_turn(work: Callable[[Job, int], Any], job: Job, numbers: Sequence[int]) -> list[Any]:
     """All threads on one tile."""
-    outcomes = []
-    for done, number in enumerate(numbers):
-        with progress.share(done / len(numbers), (done + 1) / len(numbers)):
-            outcomes.append(work(job, number))
-    return outcomes
+    return [work(job, number) for number in progress.steps(numbers, 1)]
 
 
 def _trial_tiles(job: Job) -> list[int]:

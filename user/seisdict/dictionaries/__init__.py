@@ -1,1 +1,0 @@
-"""Orthogonal, separable and slope dictionaries: learning and coding."""

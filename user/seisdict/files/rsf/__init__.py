@@ -1,0 +1,1 @@
+"""RSF files, read and written by our own code or through m8r."""

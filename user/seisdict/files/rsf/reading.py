@@ -1,0 +1,165 @@
+"""Read RSF from a file or a pipe, whole or a block at a time."""
+
+import codecs
+import logging
+import math
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack
+from io import BufferedReader
+from pathlib import Path
+
+import numpy as np
+
+from seisdict.base.arrays import Array
+from seisdict.base.errors import SeisdictError
+from seisdict.files.places import Name, explained, path_of, private_folder, spool_parent
+from seisdict.files.rsf.header import SAMPLE_TYPES, Header, read_header
+from seisdict.files.rsf.through_m8r import M8r
+from seisdict.survey.volumes import DiskVolume
+
+CHUNK = 1 << 22  # bytes
+log = logging.getLogger(__name__)
+
+
+def read_rsf(name: Name | None) -> tuple[Array, Header]:
+    """The samples of the file `name`, or of stdin for None, as float32 with time last; and its header."""
+    with RsfInput(name) as file:
+        return file.read(), file.header
+
+
+class RsfInput(ExitStack):
+    """An RSF file, or stdin for None, with its header checked. Use it in a `with` block and read it once.
+
+    `role` is what messages put before the name, such as "mask=". With `header_only` the samples need not
+    exist, as after a dry run.
+    """
+
+    def __init__(
+        self, name: Name | None, role: str = "", *, datapath: str | None = None, header_only: bool = False
+    ) -> None:
+        super().__init__()
+        self._datapath = datapath
+        self._name = "the input" if name is None else f"{role}{name}"
+        with ExitStack() as undo, explained(f"read {self._name}"):
+            undo.push(self)
+            self._stream = self._opened(0 if name is None else name)
+            self.path = path_of(self._stream.fileno())  # of the header, unless it came by pipe
+            self.header, ahead = read_header(self._stream, self._name)
+            if not self.header.text.strip():
+                raise self.header.refusal("is empty; did the program that should have made it fail?")
+            if not self.header.keys.get("in"):
+                raise self.header.refusal("has no in=, so it is no RSF header; give the .rsf file")
+            self.shape = self.header.shape
+            self._form, self._kind = self.header.format
+            self._dtype = np.dtype((">" if self._form == "xdr" else "=") + SAMPLE_TYPES[self._kind])
+            self._count = math.prod(self.shape)
+            self._ahead, self._offset = ahead or b"", 0
+            self.binary: Path | None = None  # the file that holds the samples, unless they come by pipe
+            if header_only:
+                self.binary = Path(self._located(self.header.keys["in"])).resolve()
+            else:
+                self._find_samples(embedded=ahead is not None)
+            undo.pop_all()
+
+    def read(self, m8r: M8r | None = None) -> Array:
+        """All the samples, as float32; through `m8r` if it is given and would get them right."""
+        bare = None if self._offset else self.binary
+        with explained(f"read {self._name}"):
+            if m8r and m8r.reads(self._form, self._kind, bare):
+                log.info("%s is read through m8r (%s)", self._name, m8r.mode)
+                samples = m8r.read(bare or self._spooled(), self._form, self._kind, self._count)
+            else:
+                log.info("%s is read by the built-in code", self._name)
+                stored = bytearray()  # grows with what arrives, not with what the header claims
+                for chunk in self._chunks():
+                    stored += chunk
+                samples = np.frombuffer(stored, self._chunk_dtype)
+        with np.errstate(over="ignore"):  # a double beyond float32 is refused later, as infinite
+            return samples.astype(np.float32, copy=False).reshape(self.shape)
+
+    def volume(self) -> DiskVolume:
+        """The samples where they lie, in their own type. Text and pipes are copied to the datapath first."""
+        if self.binary is not None and self._form != "ascii":
+            return DiskVolume(str(self.binary), self._offset, self._dtype, self.shape)
+        return DiskVolume(str(self._spooled()), 0, self._chunk_dtype, self.shape)
+
+    @property
+    def _chunk_dtype(self) -> np.dtype:
+        return np.dtype(np.float32) if self._form == "ascii" else self._dtype
+
+    def _opened(self, name: Name | int) -> BufferedReader:
+        return self.enter_context(open(name, "rb", closefd=name != 0))
+
+    def _find_samples(self, embedded: bool) -> None:
+        named = self.header.keys["in"]
+        if named not in ("stdin", "stdout"):
+            self._ahead = b""
+            with explained(f"read {named}, the binary of {self._name}"):
+                self._stream = self._opened(self._located(named))
+        elif not embedded:
+            raise self.header.refusal(f"has in={named}, but no samples follow it; make the file again")
+        self.binary = path_of(self._stream.fileno())
+        if self.binary is None or self._form == "ascii":
+            return
+        self._offset = self._stream.tell() - len(self._ahead)
+        held = (self.binary.stat().st_size - self._offset) // self._dtype.itemsize
+        if held < self._count:
+            raise self._cut_short(held)
+        if held > self._count:
+            log.warning("%s holds %d samples, but its axes use only %d", self._name, held, self._count)
+
+    def _located(self, named: str) -> str | Path:
+        """Madagascar looks only where `in=` says. A header that was moved has its binary beside it."""
+        if self.path is not None and not os.path.exists(named):
+            for beside in (self.path.parent / named, self.path.parent / os.path.basename(named)):
+                if beside.is_file():
+                    log.info("%s is not there; using %s", named, beside)
+                    return beside
+        return named
+
+    def _spooled(self) -> Path:
+        parent = spool_parent(self._datapath)
+        with explained(f"copy {self._name} to the datapath {parent}"):
+            path = self.enter_context(private_folder(parent)) / "samples"
+            with path.open("wb") as spool:
+                spool.writelines(self._chunks())
+        return path
+
+    def _chunks(self) -> Iterator[bytes]:
+        """Exactly the bytes of the samples, in `_chunk_dtype`."""
+        size = self._chunk_dtype.itemsize
+        left = self._count * size
+        for chunk in self._parsed() if self._form == "ascii" else self._raw():
+            yield chunk[:left]
+            left -= len(chunk)
+            if left <= 0:
+                return
+        raise self._cut_short((self._count * size - left) // size)
+
+    def _raw(self) -> Iterator[bytes]:
+        if self._ahead:
+            yield self._ahead
+        yield from iter(lambda: self._stream.read1(CHUNK), b"")
+
+    def _parsed(self) -> Iterator[bytes]:
+        unfinished = b""
+        for chunk in self._raw():
+            words = (unfinished + chunk).removeprefix(codecs.BOM_UTF8).split()
+            unfinished = words.pop() if words and not chunk[-1:].isspace() and len(words[-1]) < 99 else b""
+            yield self._numbers(words)
+        yield self._numbers(unfinished.split())
+
+    def _numbers(self, words: list[bytes]) -> bytes:
+        try:
+            with np.errstate(over="ignore"):
+                return np.array([float(word) for word in words], np.float32).tobytes()
+        except ValueError as error:
+            word = str(error).rpartition(": b")[2][:30]
+            raise self.header.refusal(f"is ascii, but its sample {word} is not a number") from error
+
+    def _cut_short(self, held: int) -> SeisdictError:
+        axes = " x ".join(map(str, self.shape[::-1]))
+        return self.header.refusal(
+            f"is cut short: it holds {held} of {self._count} samples ({axes}); make it again or mend its axes"
+        )

@@ -1,0 +1,1 @@
+"""SEG-Y files, and placing their traces on a grid."""

@@ -1,0 +1,1 @@
+"""Estimates of missing traces: kriging, and the solvers that the papers use."""

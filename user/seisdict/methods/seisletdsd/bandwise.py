@@ -1,0 +1,90 @@
+"""Shrinkage of seislet coefficients band by band, and the noise that each band holds."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from seisdict.base.arrays import Array, Shape
+from seisdict.methods.seisletdsd.banded import Band
+from seisdict.noise.model import Noise
+from seisdict.patches.blend import filter_patches, kaiser
+from seisdict.patches.grid import Grid
+from seisdict.sparse.orthogonal import Basis
+from seisdict.sparse.shrinkage import trust, wiener
+from seisdict.sparse.thresholding import PERCENTILE_SAMPLES, threshold_pass
+from seisdict.transforms.seislet import Seislet
+
+SPECTRUM_POINTS = 33
+NOISE_GROWTH = 1.15  # of the noise's amplitude, from one band to the next coarser
+
+
+def threshold_bands(coefficients: Array, bands: Sequence[Band], threshold: float, rule: str) -> Array:
+    """Steps 2 to 4 of the paper's summary: one threshold for all bands."""
+    shrunk = np.empty_like(coefficients)
+    for band in bands:
+        values = threshold_pass(band.of(coefficients), band.basis, band.grid, threshold, rule)
+        shrunk[band.traces] = band.trimmed(values)
+    return shrunk
+
+
+def band_percentile(coefficients: Array, bands: Sequence[Band], keep: float) -> float:
+    """The threshold that `keep` percent of the coefficients of all bands exceed, from a fixed sample."""
+    total = sum(math.prod(band.grid.counts + band.grid.patch) for band in bands)
+    blocks = [
+        np.abs(block)
+        for band in bands
+        for block in band.sample(coefficients, PERCENTILE_SAMPLES / total, 0).map(band.basis.analyse)
+    ]
+    return percentile_cut(np.concatenate(blocks), keep)
+
+
+def percentile_cut(sizes: Array, keep: float) -> float:
+    return float(np.percentile(sizes, 100 - keep)) if keep < 100 else 0.0
+
+
+def wiener_bands(coefficients: Array, pilot: Array, bands: Sequence[Band], noises: Sequence[Noise]) -> Array:
+    """A Wiener pass in each band, for its own noise; `pilot` holds coefficients too."""
+    shrunk = np.empty_like(coefficients)
+    for band, noise in zip(bands, noises, strict=True):
+        values = wiener_pass(band.of(coefficients), band.of(pilot), band.basis, band.grid, noise)
+        shrunk[band.traces] = band.trimmed(values)
+    return shrunk
+
+
+def band_noises(seislet: Seislet, noise: Noise, shape: Shape, seed: int) -> list[Noise]:
+    """What `noise` becomes in each band, measured by transforming a draw of it.
+
+    The seislet is not orthogonal, and its predictions damp high frequencies, so that both the level and
+    the spectrum change from band to band.
+    """
+    white = np.random.default_rng(seed).standard_normal(shape, np.float32)
+    frequencies = np.fft.rfftfreq(shape[1])
+    draw = np.fft.irfft(np.fft.rfft(white) * np.sqrt(noise.power(frequencies)), shape[1])
+    power = np.abs(np.fft.rfft(seislet.forward(draw), norm="ortho")) ** 2
+    points = np.linspace(0, 0.5, SPECTRUM_POINTS)
+    nearness = np.exp(-0.5 * (np.subtract.outer(points, frequencies) / max(points[1], 1 / shape[1])) ** 2)
+    spectra = [nearness @ power[band].mean(axis=0) / nearness.sum(axis=1) for band in seislet.bands]
+    return [Noise.of_spectrum(each) for each in spectra]
+
+
+def capped(noises: Sequence[Noise]) -> list[Noise]:
+    """Estimates made in each band, held to what the finest allows: coarse signal passes for noise."""
+    points = np.linspace(0, 0.5, SPECTRUM_POINTS)
+    spectra = [
+        np.minimum(noise.power(points), noises[-1].power(points) * NOISE_GROWTH ** (2 * level))
+        for level, noise in enumerate(noises[::-1])
+    ]
+    return [Noise.of_spectrum(each) for each in spectra[::-1]]
+
+
+def wiener_pass(data: Array, pilot: Array, basis: Basis, grid: Grid, noise: Noise) -> Array:
+    """Scale each coefficient by p² / (p² + σ²), where p is the same coefficient of a `pilot` estimate."""
+    variances = basis.noise_variances(noise.covariance(basis.patch[-1]))
+
+    def shrink(rows: Array, pilot_rows: Array) -> tuple[Array, Array]:
+        coefficients = basis.analyse(rows)
+        passed = wiener(coefficients, np.square(basis.analyse(pilot_rows)), variances)
+        return basis.synthesise(coefficients), trust(passed, variances)
+
+    return filter_patches(grid, [data, pilot], shrink, kaiser(grid.patch))

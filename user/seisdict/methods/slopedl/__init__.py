@@ -1,0 +1,17 @@
+"""Slope-DL: Turquais, Asgedom and Söllner (2017), SEG Technical Program Expanded Abstracts."""
+
+from seisdict.base.arrays import Shape
+from seisdict.methods.footprint import REGION, Footprint
+from seisdict.methods.slopedl.default import LARGEST_KRIGED_FACTOR, recover
+from seisdict.methods.slopedl.model import Settings
+from seisdict.options.common import per_axis
+from seisdict.options.slopedl import SlopeDlOptions
+
+__all__ = ["footprint", "recover"]
+
+
+def footprint(shape: Shape, options: SlopeDlOptions, filling: bool) -> Footprint:
+    patch = per_axis(Settings.of(options).patch, shape)
+    region = REGION if options.patch is None and options.factor <= LARGEST_KRIGED_FACTOR else None
+    halo = 3 * patch[0], 4 * patch[1]  # long in time, since short windows learn more of the noise
+    return Footprint(halo, 60 + 100 * options.factor, regional=True, region=region)

@@ -1,0 +1,47 @@
+"""What a method is given and what it returns."""
+
+from dataclasses import dataclass
+
+from seisdict.base.arrays import Array
+from seisdict.noise.estimate import estimate_noise
+from seisdict.noise.model import Noise
+from seisdict.options.common import Options
+from seisdict.sparse.dictionary import Dictionary
+
+
+@dataclass(frozen=True, eq=False)
+class Gather:
+    """Samples that are treated together: centred, of unit RMS, with two or more axes, time last."""
+
+    data: Array  # float32; zero wherever it is not `live`
+    live: Array  # bool, the data's shape: recorded and not muted, so fit for learning and noise estimation
+    known: Array | None = None  # bool, the data's shape: False where samples are to be filled
+    dip: Array | None = None  # local slopes from the user, the data's shape
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What a method returns.
+
+    Attributes
+    ----------
+    data : float32 array
+        The recovered samples, time last.
+    dictionary : Dictionary or None
+        What was learned; None if the data held nothing to learn from.
+    sigma : float
+        Standard deviation of the noise, in the units of the data.
+    holdout_snr : float or None
+        With `holdout=`, the SNR in dB on the recorded traces that were withheld.
+    """
+
+    data: Array
+    dictionary: Dictionary | None
+    sigma: float
+    holdout_snr: float | None = None
+
+
+def noise_of(gather: Gather, options: Options) -> Noise:
+    """The noise to work with, before `strength`: sigma= sets its level, and the data its shape."""
+    noise = estimate_noise(gather.data, gather.live)
+    return noise if options.sigma is None else Noise(options.sigma, noise.spectrum)

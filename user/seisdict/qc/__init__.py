@@ -1,0 +1,1 @@
+"""Measures of what a method removed, and the picture of them."""

@@ -1,1 +1,0 @@
-"""Noise estimation, denoising stages and interpolation solvers."""

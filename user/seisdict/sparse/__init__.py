@@ -1,0 +1,1 @@
+"""Dictionaries and coders that several methods share."""
