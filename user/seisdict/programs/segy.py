@@ -17,6 +17,8 @@ from seisdict.programs.console import be_verbose, progress_bar
 from seisdict.programs.manual import CONVENTIONS, help_page
 
 if TYPE_CHECKING:
+    from seisdict.files.segy.grid import BinGrid
+
     pass
 
 FROM_SEGY = "seisdict from-segy IN.segy OUT.rsf [key=value ...]"

@@ -2,12 +2,17 @@
 
 from seisdict.base.arrays import Shape
 from seisdict.methods.footprint import REGION, Footprint
-from seisdict.methods.slopedl.default import LARGEST_KRIGED_FACTOR, recover
+from seisdict.methods.slopedl import default, paper
+from seisdict.methods.slopedl.default import LARGEST_KRIGED_FACTOR
 from seisdict.methods.slopedl.model import Settings
 from seisdict.options.common import per_axis
 from seisdict.options.slopedl import SlopeDlOptions
+from seisdict.pipeline.gather import Gather, Result
+from seisdict.sparse.dictionary import Dictionary
 
-__all__ = ["footprint", "recover"]
+
+def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
+    return (paper.published if options.preset == "paper" else default.recover)(gather, options, dictionary)
 
 
 def footprint(shape: Shape, options: SlopeDlOptions, filling: bool) -> Footprint:

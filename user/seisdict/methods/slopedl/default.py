@@ -20,7 +20,7 @@ LARGEST_KRIGED_FACTOR = 8
 
 
 def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
-    if options.preset != "paper" and options.factor == 1 and gather.known is None:
+    if options.factor == 1 and gather.known is None:
         return _denoised(gather, options, dictionary)
     noise = noise_of(gather, options)
     scaled, factor = noise.scaled(options.strength), options.factor
