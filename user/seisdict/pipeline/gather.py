@@ -33,12 +33,15 @@ class Result:
         Standard deviation of the noise, in the units of the data.
     holdout_snr : float or None
         With `holdout=`, the SNR in dB on the recorded traces that were withheld.
+    error : float32 array or None
+        Where traces were made, the expected RMS error of each, in the units of the data; 0 on kept traces.
     """
 
     data: Array
     dictionary: Dictionary | None
     sigma: float
     holdout_snr: float | None = None
+    error: Array | None = None
 
 
 def noise_of(gather: Gather, options: Options) -> Noise:

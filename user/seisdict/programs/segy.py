@@ -19,8 +19,6 @@ from seisdict.programs.manual import CONVENTIONS, help_page
 if TYPE_CHECKING:
     from seisdict.files.segy.grid import BinGrid
 
-    pass
-
 FROM_SEGY = "seisdict from-segy IN.segy OUT.rsf [key=value ...]"
 TO_SEGY = "seisdict to-segy RESULT.rsf OUT.segy [key=value ...]"
 PLACEMENT = {name: CONVENTIONS[name] for name in ("out", "--out", "datapath")}
