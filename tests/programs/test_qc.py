@@ -6,7 +6,8 @@ from matplotlib.image import imread
 from seisdict import Dictionary, SeisdictError, save_dictionary
 from seisdict.files.rsf.writing import write_rsf
 from seisdict.programs.qc import main
-from seisdict.qc.measures import Comparison
+from seisdict.qc.comparison import Comparison
+from seisdict.qc.measures import energies, leakage
 from seisdict.survey.volumes import ArrayVolume
 from synthetic import events, noisy, trace_mask
 
@@ -28,8 +29,8 @@ def compared(before, after, truth=None):
 
 @pytest.mark.parametrize("scale", [1e-20, 1, 1e20])
 def test_leakage_tells_lost_signal_from_removed_noise(scale):
-    perfect, chance = compared(NOISY * scale, CLEAN * scale).leakage(10)
-    leaky, _ = compared(NOISY * scale, 0.6 * CLEAN * scale).leakage(10)
+    perfect, chance = leakage(compared(NOISY * scale, CLEAN * scale), 10)
+    leaky, _ = leakage(compared(NOISY * scale, 0.6 * CLEAN * scale), 10)
     assert perfect < 2 * chance < 0.3
     assert leaky > 0.45
 
@@ -37,9 +38,9 @@ def test_leakage_tells_lost_signal_from_removed_noise(scale):
 def test_filled_traces_do_not_count_as_removed():
     gappy = CLEAN * trace_mask(CLEAN.shape)[:, None]
     for comparison in (compared(gappy, CLEAN), compared(CLEAN[:-1:2], CLEAN[:-1])):
-        assert comparison.energies().removed == 0
-        assert comparison.energies().filled > 0.2
-        assert comparison.leakage(10) == (0, 0)
+        assert energies(comparison).plain.removed == 0
+        assert energies(comparison).filled > 0.2
+        assert leakage(comparison, 10) == (0, 0)
 
 
 def test_it_prints_the_figures_and_draws_the_picture(capsys):

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from seisdict.base.arrays import Array, Shape
 from seisdict.files.dictionaries import mosaic
 from seisdict.files.rsf.header import Axis
-from seisdict.qc.measures import Comparison, Piece, similarity
+from seisdict.qc.comparison import Comparison, Piece
+from seisdict.qc.measures import similarity
 from seisdict.sparse.dictionary import Dictionary
 
-CLIP_PERCENTILE = 99
-SPECTRUM_RANGE = 50  # dB
-MOST_ATOMS = 144
+CLIP_PERCENTILE = 99  # as in sfgrey
+SPECTRUM_RANGE = 50  # dB below the peak, which reaches the noise of most records
+MOST_ATOMS = 144  # 12 by 12; more are too small to see
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def picture(
     pieces = [comparison.through(point, plane) for plane in planes]
 
     figure = Figure(figsize=(16, 0.6 + (4.6 if time == 1 else 3.2) * (len(planes) + 1)), layout="constrained")
-    figure.suptitle(_plain(caption[0]) + "\n" + ";   ".join(caption[1:]))
+    figure.suptitle(_plain(caption[0]) + "\n" + ";   ".join(caption[1:]), wrap=True)
     rows = figure.subplots(len(planes) + 1, 4)
     clip = _clip(np.concatenate([each.ravel() for piece in pieces for each in (piece.before, piece.after)]))
     for row, plane, piece in zip(rows, planes, pieces, strict=False):
