@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from seisdict.base.arrays import Array
 from seisdict.files.dictionaries import load_dictionary
 from seisdict.files.rsf.header import Axis
-from seisdict.methods.seisletdsd.banded import Band, Banded
+from seisdict.methods.seisletdsd.banded import Banded, Subband
 from seisdict.patches.rows import Patches
 from seisdict.sparse.orthogonal import Orthogonal
 from seisdict.transforms.seislet import Seislet
@@ -25,7 +25,7 @@ class Frame:
 
     shape: tuple[int, ...]
     seislet: Seislet | None
-    bands: list[Band]
+    bands: list[Subband]
 
     def analyse(self, data: Array) -> Array:
         base = self.seislet.forward(data) if self.seislet else data
@@ -128,9 +128,11 @@ def _frames(dip: Section, order: int, ddtf: str, dsd: str) -> dict[str, Frame]:
     one_band = Banded((Orthogonal.from_dictionary(load_dictionary(ddtf)),))
     return {
         "seislet": Frame(shape, seislet, []),
-        "ddtf": Frame(shape, None, one_band.bands(shape, (1, 1))),
+        "ddtf": Frame(shape, None, one_band.bands(shape, (1, 1), mirrored=True)),
         "dsd": Frame(
-            shape, seislet, Banded.from_dictionary(load_dictionary(dsd), shape).bands(shape, (1, 1))
+            shape,
+            seislet,
+            Banded.from_dictionary(load_dictionary(dsd), shape).bands(shape, (1, 1), mirrored=True),
         ),
     }
 

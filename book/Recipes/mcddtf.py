@@ -2,7 +2,6 @@
 
 import time
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import seisdict
@@ -10,9 +9,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from seisdict.base.arrays import Array
 from seisdict.base.threads import using_threads
-from seisdict.patches import selection
+from seisdict.methods.mcddtf import paper
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
+from seisdict.patches.selection import Selection
 from seisdict.sparse.orthogonal import Orthogonal, learn
 
 from Recipes import degrade
@@ -25,7 +25,7 @@ SIDE = 8
 
 
 def normalising(*, data: Section) -> Figure:
-    envelope = selection.amplitude_envelope(data.data)
+    envelope = paper.amplitude_envelope(data.data)
     normalised = data.holding(data.data / envelope)
     page = Page(6, 2, (3.2, 2.4))
     variances = _with_variances(page, {"Original": data, "Normalised": normalised})
@@ -41,19 +41,19 @@ def normalising(*, data: Section) -> Figure:
 
 def filtering(*, data: Section, clean: Section) -> Figure:
     """The envelope is that of the `clean` data, as in the paper's figure."""
-    normalised = data.holding(data.data / selection.amplitude_envelope(clean.data))
-    filtered = data.holding(selection.median_filtered(normalised.data))
+    normalised = data.holding(data.data / paper.amplitude_envelope(clean.data))
+    filtered = data.holding(paper.median_filtered(normalised.data))
     page = Page(4, 2, (3.2, 2.4))
     _with_variances(page, {"Noisy and normalised": normalised, "Median filtered": filtered})
     return page.figure
 
 
 def share(*, data: Section) -> Figure:
-    variances, ks = selection.complexity(data.data, _grid(data)).ravel(), np.linspace(0.005, 0.2, 40)
-    drawn = [len(selection.monte_carlo(variances, k, np.random.default_rng(0))) for k in ks]
+    ks, grid, usable = np.linspace(0.005, 0.2, 40), _grid(data), np.ones(data.data.shape, bool)
+    drawn = [len(paper.selected(Selection("montecarlo", k=k), data.data, grid, usable)) for k in ks]
     page = Page(1, size=(4.5, 3.0))
     axes = page.panel("Monte Carlo selection", xlabel="k", ylabel="Patches selected (%)")
-    axes.plot(ks, 100 * np.array(drawn) / len(variances), ".-")
+    axes.plot(ks, 100 * np.array(drawn) / len(grid.origins), ".-")
     return page.figure
 
 
@@ -127,14 +127,13 @@ def _grid(section: Section) -> Grid:
 
 
 def _selected(how: str, section: Section, percent: float) -> Array:
-    grid = _grid(section)
-    variances = partial(selection.complexity, section.data, grid)
-    return selection.Selection(how, percent=percent).origins(grid, np.ones(grid.shape, bool), 0, variances)
+    usable = np.ones(section.data.shape, bool)
+    return paper.selected(Selection(how, percent=percent), section.data, _grid(section), usable)
 
 
 def _with_variances(page: Page, sections: dict[str, Section]) -> Array:
     """Draw `sections` and then their variance maps, each kind on one scale; return the last map."""
-    maps = [selection.patch_variances(each.data, _grid(each)) for each in sections.values()]
+    maps = [paper.patch_variances(each.data, _grid(each)) for each in sections.values()]
     for title, section in sections.items():
         page.section(title, section, 1.0)
     top = max(variances.max() for variances in maps)

@@ -10,7 +10,7 @@ from seisdict.base.measures import snr
 from seisdict.filling.solvers import ist, nearest_start
 from seisdict.methods.ddtf.clustered import Subspace, learn_clusters
 from seisdict.methods.ddtf.group_pass import shrink_singular_values
-from seisdict.methods.otdl.admm import admm
+from seisdict.methods.otdl.paper import admm
 from seisdict.noise.local_fourier import fourier_pass
 from seisdict.noise.local_tensor import tensor_pass
 from seisdict.noise.model import Noise

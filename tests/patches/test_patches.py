@@ -4,10 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from seisdict.base.threads import using_threads
 from seisdict.methods.ddtf.matching import most_similar
+from seisdict.methods.mcddtf.paper import amplitude_envelope, patch_variances, selected
 from seisdict.patches.blend import filter_patches, kaiser
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
-from seisdict.patches.selection import Selection, amplitude_envelope, complexity, monte_carlo, patch_variances
+from seisdict.patches.selection import Selection, monte_carlo
 from synthetic import boxes, events, noisy
 
 
@@ -77,7 +78,7 @@ def test_selections_give_the_percentage_and_monte_carlo_prefers_events():
     data, grid = noisy(clean, 5), Grid.regular(clean.shape, (8, 8), (1, 1))
     energy = {}
     for how in ("montecarlo", "random", "regular"):
-        origins = Selection(how, percent=5).origins(grid, data != 0, 0, lambda: complexity(data, grid))
+        origins = selected(Selection(how, percent=5), data, grid, data != 0)
         assert len(set(origins)) == round(0.05 * len(grid.origins))
         energy[how] = np.mean(Patches(clean, grid.patch, origins).rows() ** 2)
     assert energy["montecarlo"] > 1.5 * max(energy["random"], energy["regular"])

@@ -11,7 +11,7 @@ from seisdict.patches.rows import Patches
 from seisdict.sparse.orthogonal import Basis
 from seisdict.sparse.shrinkage import RULES
 
-PERCENTILE_SAMPLES = 1 << 22
+PERCENTILE_SAMPLES = 1 << 22  # coefficients: thousands lie above even the top 0.1%
 
 
 def threshold_pass(data: Array, basis: Basis, grid: Grid, threshold: float, rule: str) -> Array:
@@ -28,10 +28,13 @@ def threshold_pass(data: Array, basis: Basis, grid: Grid, threshold: float, rule
 
 def percentile_threshold(data: Array, basis: Basis, grid: Grid, keep: float) -> float:
     """The threshold that `keep` percent of the coefficients exceed, from a fixed sample of patches."""
-    if keep >= 100:
-        return 0.0
     origins, count = grid.origins, max(1, PERCENTILE_SAMPLES // math.prod(grid.patch))
     if len(origins) > count:
         origins = np.random.default_rng(0).choice(origins, count, replace=False)
     sizes = np.concatenate(list(Patches(data, grid.patch, origins).map(lambda r: abs(basis.analyse(r)))))
-    return float(np.percentile(sizes, 100 - keep))
+    return percentile_cut(sizes, keep)
+
+
+def percentile_cut(sizes: Array, keep: float) -> float:
+    """The value that `keep` percent of `sizes` exceed."""
+    return float(np.percentile(sizes, 100 - keep)) if keep < 100 else 0.0

@@ -17,7 +17,7 @@ def recover(
     gather: Gather, options: DdtfOptions, dictionary: Dictionary | None, selection: Selection = EVERY_PATCH
 ) -> Result:
     if options.published:
-        return published(gather, options, dictionary, selection)
+        return published(gather, options, dictionary)
     return recover_by_default(
         gather, options, ClusterLearner(options, selection, gather.data.shape, dictionary)
     )

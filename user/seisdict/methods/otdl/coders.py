@@ -1,13 +1,15 @@
 """Subproblem 1 of the ADMM solver, for the orthogonal tensor paper's dictionary and its two baselines."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.methods.otdl.separable import Separable, learn_factors, learn_free_atoms
+from seisdict.base.progress import steps
+from seisdict.methods.otdl.separable import Separable
 from seisdict.patches.blend import filter_patches
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
@@ -35,22 +37,21 @@ class Coder(Protocol):
 
 @dataclass
 class ThresholdCoder:
-    """Orthogonal atoms: a tensor dictionary, or flat ones of which the first `fixed` are not learned."""
+    """Orthogonal atoms: a tensor dictionary, or flat ones."""
 
     basis: Separable | Orthogonal
+    update: Callable[[Any, Array, float], Any]  # the basis, patches as rows and λ in; a better basis out
     rule: str
     keep: float | None  # a percentage of the coefficients, in place of the threshold
-    fixed: int
 
     @property
     def patch(self) -> Shape:
         return self.basis.patch
 
     def learn(self, training: Patches, threshold: float, iterations: int) -> None:
-        if isinstance(self.basis, Separable):
-            self.basis = learn_factors(self.basis, training, threshold, iterations)
-        else:
-            self.basis = learn_free_atoms(self.basis, self.fixed, training, threshold, iterations)
+        rows = training.rows()
+        for _ in steps(range(iterations)):
+            self.basis = self.update(self.basis, rows, threshold)
 
     def coded(self, data: Array, grid: Grid, threshold: float) -> Array:
         if self.keep is not None:

@@ -14,7 +14,7 @@ from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
 from seisdict.patches.selection import Selection
 from seisdict.sparse.dictionary import Dictionary
-from seisdict.sparse.orthogonal import Orthogonal, polar_factor
+from seisdict.sparse.orthogonal import polar_factor
 from seisdict.transforms.frames import FRAMES
 
 KIND = "separable"
@@ -149,23 +149,6 @@ def learn_factors(
             cross = np.sum(list(training.map(partial(_cross_product, seen, threshold, axis))), axis=0)
             factors[axis] = _unitary_factor(cross @ factors[axis], factors[axis])
     return Separable(tuple(factors))
-
-
-def learn_free_atoms(
-    start: Orthogonal, fixed: int, training: Patches, threshold: float, iterations: int
-) -> Orthogonal:
-    """The paper's orthogonal baseline: one factor for the flat patch, its first `fixed` atoms held.
-
-    Notes
-    -----
-    Turning the other atoms among themselves keeps them orthogonal to the fixed ones, as equation 7 asks.
-    """
-    atoms = start.atoms.copy()
-    for _ in steps(range(iterations if fixed < len(atoms) else 0)):
-        cross = sum(training.map(partial(_cross_product, Separable((atoms,)), threshold, 0)), np.zeros(()))
-        turn = polar_factor(cross[fixed:, fixed:], np.eye(len(atoms) - fixed))
-        atoms[fixed:] = turn @ atoms[fixed:]
-    return Orthogonal(atoms, start.patch)
 
 
 def _unitary_factor(cross: Array, previous: Array) -> Array:

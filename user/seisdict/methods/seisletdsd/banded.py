@@ -18,21 +18,24 @@ KIND = "seislet"
 
 
 @dataclass(frozen=True, eq=False)
-class Band:
+class Subband:
     """Some traces of the seislet coefficients, with their dictionary and their patches."""
 
     traces: slice
     basis: Orthogonal
     grid: Grid
+    shape: Shape  # of the band's own coefficients
+    lead: Shape  # mirrored samples that the grid holds before them, on each axis
 
     def of(self, coefficients: Array) -> Array:
-        """The band's coefficients, mirrored at their end if they are fewer traces than a patch."""
-        own = coefficients[self.traces]
-        return np.pad(own, [(0, self.grid.shape[0] - len(own)), (0, 0)], "symmetric")
+        """The band's coefficients, mirrored outwards to fill its grid."""
+        sizes = zip(self.lead, self.shape, self.grid.shape, strict=True)
+        margins = [(lead, whole - lead - size) for lead, size, whole in sizes]
+        return np.pad(coefficients[self.traces], margins, "symmetric")
 
     def trimmed(self, values: Array) -> Array:
-        """`values` without the traces that `of` added."""
-        return values[: self.traces.stop - self.traces.start]
+        """`values` without the samples that `of` added."""
+        return values[self.lead[0] :, self.lead[1] :][: self.shape[0], : self.shape[1]]
 
     def sample(self, coefficients: Array, fraction: float, seed: int) -> Patches:
         """A random `fraction` of the band's patches."""
@@ -50,10 +53,15 @@ class Banded:
     bases: tuple[Orthogonal, ...]
 
     @classmethod
-    def from_frame(cls, name: str, patch: Shape, traces: int, most_levels: int = 64) -> "Banded":
+    def from_frame(cls, name: str, patch: Shape, traces: int, most_levels: int) -> "Banded":
         """As many bands as are two patches wide."""
         levels = int(np.clip(np.log2(traces / (2 * patch[0])), 0, most_levels))
         return cls((Orthogonal.from_frame(name, patch),) * (levels + 1))
+
+    @classmethod
+    def for_every_band(cls, name: str, patch: Shape, traces: int) -> "Banded":
+        """As many bands as the whole transform has, down to one trace."""
+        return cls((Orthogonal.from_frame(name, patch),) * len(seislet_bands(traces)))
 
     @classmethod
     def from_dictionary(cls, dictionary: Dictionary, shape: Shape) -> "Banded":
@@ -76,16 +84,24 @@ class Banded:
     def levels(self) -> int:
         return len(self.bases) - 1
 
-    def bands(self, shape: Shape, step: Shape) -> list[Band]:
-        """The bands of coefficients of `shape`. A narrow gather lacks the coarsest details."""
+    def bands(self, shape: Shape, step: Shape, mirrored: bool = False) -> list[Subband]:
+        """The bands of coefficients of `shape`. A narrow gather lacks the coarsest details.
+
+        A `mirrored` band has a patch centred on every sample; any other is only widened to hold one.
+        """
         pieces = seislet_bands(shape[0], self.levels)
         bases = (self.bases[0], *self.bases[len(self.bases) - len(pieces) + 1 :])
-        shapes = [(max(piece.stop - piece.start, self.patch[0]), shape[1]) for piece in pieces]
-        return list(map(Band, pieces, bases, [Grid.regular(each, self.patch, step) for each in shapes]))
+        lead = tuple(size // 2 * mirrored for size in self.patch)
+        bands = []
+        for piece, basis in zip(pieces, bases, strict=True):
+            own = (piece.stop - piece.start, shape[1])
+            padded = tuple(n + p - 1 if mirrored else max(n, p) for n, p in zip(own, self.patch, strict=True))
+            bands.append(Subband(piece, basis, Grid.regular(padded, self.patch, step), own, lead))
+        return bands
 
 
 def learn_bands(
-    bands: Sequence[Band],
+    bands: Sequence[Subband],
     coefficients: Array,
     thresholds: Sequence[float],
     iterations: int,

@@ -1,49 +1,25 @@
 """Shrinkage of seislet coefficients band by band, and the noise that each band holds."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.methods.seisletdsd.banded import Band
+from seisdict.methods.seisletdsd.banded import Subband
 from seisdict.noise.model import Noise
 from seisdict.patches.blend import filter_patches, kaiser
 from seisdict.patches.grid import Grid
 from seisdict.sparse.orthogonal import Basis
 from seisdict.sparse.shrinkage import trust, wiener
-from seisdict.sparse.thresholding import PERCENTILE_SAMPLES, threshold_pass
 from seisdict.transforms.seislet import Seislet
 
 SPECTRUM_POINTS = 33
 NOISE_GROWTH = 1.15  # of the noise's amplitude, from one band to the next coarser
 
 
-def threshold_bands(coefficients: Array, bands: Sequence[Band], threshold: float, rule: str) -> Array:
-    """Steps 2 to 4 of the paper's summary: one threshold for all bands."""
-    shrunk = np.empty_like(coefficients)
-    for band in bands:
-        values = threshold_pass(band.of(coefficients), band.basis, band.grid, threshold, rule)
-        shrunk[band.traces] = band.trimmed(values)
-    return shrunk
-
-
-def band_percentile(coefficients: Array, bands: Sequence[Band], keep: float) -> float:
-    """The threshold that `keep` percent of the coefficients of all bands exceed, from a fixed sample."""
-    total = sum(math.prod(band.grid.counts + band.grid.patch) for band in bands)
-    blocks = [
-        np.abs(block)
-        for band in bands
-        for block in band.sample(coefficients, PERCENTILE_SAMPLES / total, 0).map(band.basis.analyse)
-    ]
-    return percentile_cut(np.concatenate(blocks), keep)
-
-
-def percentile_cut(sizes: Array, keep: float) -> float:
-    return float(np.percentile(sizes, 100 - keep)) if keep < 100 else 0.0
-
-
-def wiener_bands(coefficients: Array, pilot: Array, bands: Sequence[Band], noises: Sequence[Noise]) -> Array:
+def wiener_bands(
+    coefficients: Array, pilot: Array, bands: Sequence[Subband], noises: Sequence[Noise]
+) -> Array:
     """A Wiener pass in each band, for its own noise; `pilot` holds coefficients too."""
     shrunk = np.empty_like(coefficients)
     for band, noise in zip(bands, noises, strict=True):
