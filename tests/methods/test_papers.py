@@ -127,8 +127,8 @@ def test_the_tensor_update_is_equations_13_and_a3():
 
 
 def test_otdl_denoises_by_several_passes_of_admm():
-    usual, ten, one = (seisdict.otdl(NOISY, preset="paper", passes=n).data for n in (None, 10, 1))
-    np.testing.assert_array_equal(usual, ten)
+    usual, five, one = (seisdict.otdl(NOISY, preset="paper", passes=n).data for n in (None, 5, 1))
+    np.testing.assert_array_equal(usual, five)
     assert snr(usual, one) < 40
     assert snr(CLEAN, usual) > 13
 

@@ -32,8 +32,8 @@ Coded = Callable[[Array, int], Array]
 SPARSITY = 4  # the paper's "sparsity level", which only K-SVD has
 # λ₁ and β, from the ranges that the paper searches. Clean traces are held more firmly.
 CLEAN_WEIGHTS, NOISY_WEIGHTS = (0.01, 0.001), (0.005, 0.01)
-# Silent: the number of iterations N. Gaps close slowly, and gain from several hundred.
-DENOISING_PASSES, FILLING_PASSES = 10, 60
+# Silent: the number of iterations N. Denoising settles at once; gaps close slowly, over hundreds.
+DENOISING_PASSES, FILLING_PASSES = 5, 60
 LEAST_UPDATES = 20  # of the dictionary, shared among the passes where those are fewer
 # Silent: the threshold λ. With noise it is as for DDTF; over gaps it falls between these shares of the RMS.
 COOLING = {"soft": (0.3, 0.003), "hard": (2.0, 0.05)}
@@ -128,22 +128,31 @@ def published(
         thresholds = np.maximum(thresholds, np.geomspace(*COOLING[rule], passes) * options.strength)
     niter = math.ceil(LEAST_UPDATES / passes) if options.niter is None else options.niter
 
-    def coded(estimate: Array, iteration: int) -> Array:
+    def coded(learning: bool, estimate: Array, iteration: int) -> Array:
         threshold = float(thresholds[iteration])
-        if saved is None:
+        if learning:
             training = Patches(estimate, coder.patch, origins)
             coder.learn(training, max(threshold, LEAST_LEARNING_THRESHOLD), niter)
         return coder.coded(estimate, grid, threshold)
 
     cover = grid.spread(np.ones(grid.counts, np.float32), kaiser(grid.patch, 0))
     lambda1, beta = NOISY_WEIGHTS if noisy else CLEAN_WEIGHTS
-    weights = {"lambda1": options.lambda1 or lambda1, "beta": options.beta or beta}
-    estimate = admm(nearest_start(data, known), data, known, coded, cover, passes=passes, **weights)
+    lambda1, beta = options.lambda1 or lambda1, options.beta or beta
+
+    def solved(learning: bool) -> Array:
+        start, coding = nearest_start(data, known), partial(coded, learning)
+        return admm(start, data, known, coding, cover, lambda1=lambda1, beta=beta, passes=passes)
+
+    estimate = solved(learning=saved is None)
+    dictionary = saved or coder.dictionary(Patches(estimate, coder.patch, origins))
+    if saved is None and not filling:
+        # Silent: Algorithm 2 puts out only the dictionaries. They denoise from the start, as dict= would.
+        estimate = solved(learning=False)
     if noisy:
         # Wrong: with λ₁ ≤ 0.01 and 64 patches on a sample, u keeps 1 / (1 + 64 λ₁), over 60%, of the noise,
         # and a larger λ₁ wears the signal away pass by pass. The denoised data are the coded patches D v.
         estimate = coder.coded(estimate, grid, float(thresholds[-1]))
-    return estimate, saved or coder.dictionary(Patches(estimate, coder.patch, origins))
+    return estimate, dictionary
 
 
 def _coder(shape: Shape, options: OtdlOptions, saved: Dictionary | None) -> Coder:
