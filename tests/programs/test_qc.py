@@ -1,10 +1,12 @@
 import re
+import sys
 
 import numpy as np
 import pytest
 from matplotlib.image import imread
 from seisdict import Dictionary, SeisdictError, save_dictionary
-from seisdict.files.rsf.writing import write_rsf
+from seisdict.files.rsf.reading import read_rsf
+from seisdict.files.rsf.writing import EMBEDDED, write_rsf
 from seisdict.programs.qc import main
 from seisdict.qc.comparison import Comparison
 from seisdict.qc.measures import energies, leakage
@@ -71,6 +73,17 @@ def test_any_number_of_axes_and_zeros_can_be_drawn(shape, tmp_path):
         (["a.rsf", "a.rsf", "at=5,60"], "60 for axis 2"),
         (["a.rsf", "a.rsf", "picture=a.rsf"], "must end in"),
         (["a.rsf"], "give two files"),
+        (["a.rsf", "a.rsf", "gain=1"], "length of a window"),
+        (["a.rsf", "a.rsf", "amplitude=3"], "need a program"),
+        (["a.rsf", "a.rsf", "--", "cat"], "give one file"),
+        (["a.rsf", "--"], "give one file"),
+        (["a.rsf", "--", "cat"], "frequency=25 with d1=1 is aliased"),
+        (["a.rsf", "frequency=0", "--", "cat"], "no room"),
+        (["a.rsf", "frequency=0.1", "--", "no-such-filter"], "cannot run no-such-filter"),
+        (["a.rsf", "frequency=0.1", "--", "false"], "false failed with status 1"),
+        (["a.rsf", "frequency=0.1", "--", "true"], "true wrote nothing"),
+        (["a.rsf", "frequency=0.1", "--", "echo", "hello"], "the output of echo.* no RSF header"),
+        (["nan.rsf", "frequency=0.1", "--", "cat"], "the input holds NaN"),
     ],
 )
 def test_bad_input_is_refused(arguments, message):
@@ -78,3 +91,35 @@ def test_bad_input_is_refused(arguments, message):
         write_rsf(f"{name}.rsf", samples)
     with pytest.raises(SeisdictError, match=message):
         main(arguments)
+
+
+# Halves the second half of each trace, and saves its input under the name that it is given.
+FILTER = """
+import sys
+from seisdict.files.rsf.reading import read_rsf
+from seisdict.files.rsf.writing import EMBEDDED, write_rsf
+data, header = read_rsf(None)
+write_rsf(sys.argv[1], data, placement=EMBEDDED)
+data[..., 60:] *= 0.5
+write_rsf(None, data, like=header)
+"""
+
+
+@pytest.mark.parametrize(("d1", "unit", "times"), [(0.004, "s", ["0.12", "0.36"]), (4, "ms", ["120", "360"])])
+def test_a_command_is_tried_on_planted_reflections(d1, unit, times, capsys, tmp_path):
+    write_rsf("a.rsf", NOISY, placement=EMBEDDED, d1=d1, unit1=unit)
+    side = "as typed; $HOME *.rsf"
+    main(["a.rsf", "events=2", "--", sys.executable, "-c", FILTER, side])
+    said = capsys.readouterr().out
+    assert "planted amplitude kept: 50 % at least" in said
+    early, late = (line.replace("%", "").split() for line in said.splitlines()[-3:-1])
+    assert (early, late) == ([times[0], *["100"] * 4], [times[1], *["50"] * 4])
+    np.testing.assert_array_equal(read_rsf(side)[0], NOISY)
+    assert {path.name for path in tmp_path.iterdir()} == {"a.rsf", "qc.png", side}
+
+
+@pytest.mark.madagascar
+def test_a_program_of_madagascar_can_be_tried(capsys):
+    write_rsf("a.rsf", NOISY, d1=0.004)
+    main(["a.rsf", "--", "sfscale", "dscale=0.7"])
+    assert "planted amplitude kept: 70 % at least" in capsys.readouterr().out
