@@ -9,17 +9,19 @@ import os
 import shutil
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import problems
 import seisdict
+from cases import CASES
+from datasets import Unavailable
+from machine import sgemm_rate
+from problems import Problem, gappy, noisy
 from processes import Cost, heading, measured, row
+from seisdict.base.arrays import Array
 from seisdict.base.measures import snr
 from seisdict.files.rsf.reading import read_rsf
 from seisdict.files.rsf.writing import EMBEDDED, write_rsf
@@ -34,13 +36,13 @@ class Bench:
     folder: Path
     results: dict[tuple[str, str], tuple[float, Cost]] = field(default_factory=dict)
 
-    def store(self, name: str, data: Any) -> None:
+    def store(self, name: str, data: Array) -> None:
         write_rsf(self.folder / f"{name}.rsf", data, placement=EMBEDDED, d1=0.004)
 
     def cost(self, case: str, command: Sequence[str], repeats: int = 3) -> Cost:
         return measured(command, self.folder / f"{case}.rsf", self.folder / "out.rsf", repeats)
 
-    def run(self, case: str, truth: Any, name: str, *settings: Sequence[str], repeats: int = 1) -> None:
+    def run(self, case: str, truth: Array, name: str, *settings: Sequence[str], repeats: int = 1) -> None:
         trials = []
         for command in settings:
             cost = self.cost(case, command, repeats)
@@ -72,7 +74,7 @@ def native_chains() -> dict[str, list[list[str]]]:
     }
 
 
-def compare(bench: Bench, case: str, problem: Any) -> None:
+def compare(bench: Bench, case: str, problem: Problem) -> None:
     section, truth = problem.truth.ndim == 2, problem.truth
     bench.store(case, problem.observed)
     bench.run(case, truth, "sfmcddtf", ours("mcddtf"), repeats=5)
@@ -90,17 +92,7 @@ def compare(bench: Bench, case: str, problem: Any) -> None:
         bench.run(case, truth, name, *settings)
 
 
-def sgemm_rate() -> float:
-    """Operations a second, on every core."""
-    matrix, best = np.ones((4096, 4096), np.float32), np.inf
-    for _ in range(4):
-        started = time.perf_counter()
-        matrix @ matrix
-        best = min(best, time.perf_counter() - started)
-    return 2 * len(matrix) ** 3 / best
-
-
-def targets(bench: Bench, cases: Any, cube: Any) -> None:
+def targets(bench: Bench, cube: Problem) -> None:
     default = bench.seconds(CUBE, "sfmcddtf")
     heading("Work", "Measured")
     row("bm4d's time over sfmcddtf's, 128-cube", bench.seconds(CUBE, "bm4d") / default)
@@ -115,9 +107,9 @@ def targets(bench: Bench, cases: Any, cube: Any) -> None:
         one_pass = bench.cost(CUBE, ours("ddtf", "preset=paper", "dict=atoms.rsf", f"shrink={rule}"), 1)
         row(f"one full-overlap {rule} pass over SGEMM's {dense:.1f} s", one_pass.seconds / dense)
 
-    bench.store("gappy", cases.gappy(cube.truth, 0.5).observed)
+    bench.store("gappy", gappy(cube.truth, 0.5).observed)
     row("interpolation over denoising", bench.cost("gappy", ours("mcddtf", "mask=auto"), 2).seconds / default)
-    bench.store("long", cases.noisy(np.tile(cube.truth, (2, 2, 2)), 3.57).observed)
+    bench.store("long", noisy(np.tile(cube.truth, (2, 2, 2)), 3.57).observed)
     for name, case, arguments in (
         ("128-cube", CUBE, ()),
         ("256-cube", "long", ()),
@@ -161,15 +153,19 @@ def draw(bench: Bench, path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--picture", type=Path, default=Path("speed.png"), help="SNR against time")
-    args, cases = problems.parse(parser)
+    args = parser.parse_args()
+    try:
+        section, cube = CASES[ELF](), CASES[CUBE]()
+    except Unavailable as reason:
+        sys.exit(f"speed.py cannot run: {reason}")
     with tempfile.TemporaryDirectory() as folder:
         os.environ["DATAPATH"] = f"{folder}/"
-        bench, cube = Bench(Path(folder)), cases.CASES[CUBE]()
+        bench = Bench(Path(folder))
         heading("Problem", "Program", "SNR (dB)", "Seconds", "Peak MB")
-        compare(bench, ELF, cases.CASES[ELF]())
+        compare(bench, ELF, section)
         compare(bench, CUBE, cube)
         draw(bench, args.picture)
-        targets(bench, cases, cube)
+        targets(bench, cube)
 
 
 if __name__ == "__main__":
