@@ -9,12 +9,14 @@ Without it, dead traces and mutes stay zero.
 # Written by tools/write_reference.py. sfdoc and CHECKPAR learn the parameters from these comments.
 # data = rsf.Input()
 # result = rsf.Output()
-# par.string("preset", "best")  # [best,fast,paper] best result, fast result, or the published algorithm with nothing added
+# par.string("preset")  # [best,fast,paper] best result (the default), fast result, or the published algorithm with nothing added
 # par.string("patch")  # [from 1] patch size, axis 1 first; a short list repeats its last value
 # par.string("step")  # [from 1] distance between patches, axis 1 first
 # par.int("ndim")  # [1 to 9] leading axes treated together; the rest are separate gathers
 # par.float("sigma")  # [from 0] standard deviation of the noise; estimated if absent
 # par.float("strength", 1)  # [0 to 1000] multiplier on the noise level
+# par.string("reject")  # [common] coherent energy that is noise; common is one waveform on all channels
+# par.float("steepest")  # [0 to 1e+06] steepest signal, in samples a trace; what is steeper is noise
 # par.bool("denoise", n)  # [y/n] when filling traces, denoise the recorded ones too
 # par.int("seed", 0)  # [from 0] seed of all random choices
 # par.string("frame")  # [haar,spline,dct] initial frame; implies preset=paper

@@ -7,12 +7,13 @@ The names in `__all__` are the public API; nothing else in the package is.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Dictionary",
     "Result",
     "SeisdictError",
+    "SeisdictWarning",
     "ddtf",
     "load_dictionary",
     "mcddtf",
@@ -24,7 +25,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from seisdict.api import ddtf, mcddtf, otdl, seislet_dsd, slope_dl
-    from seisdict.base.errors import SeisdictError
+    from seisdict.base.errors import SeisdictError, SeisdictWarning
     from seisdict.files.dictionaries import load_dictionary, save_dictionary
     from seisdict.pipeline.gather import Result
     from seisdict.sparse.dictionary import Dictionary
@@ -34,6 +35,7 @@ else:
         "Dictionary": "sparse.dictionary",
         "Result": "pipeline.gather",
         "SeisdictError": "base.errors",
+        "SeisdictWarning": "base.errors",
         "load_dictionary": "files.dictionaries",
         "save_dictionary": "files.dictionaries",
     }

@@ -19,11 +19,13 @@ def recover(
     *,
     known: Array | None = None,
     dip: Array | None = None,
+    noise: Array | None = None,
     dictionary: Dictionary | None = None,
 ) -> Result:
     """Run `method` on samples that are treated together.
 
     `data` has two or more axes and is finite wherever `known`, a boolean array that broadcasts to it.
+    `noise` is a record of noise alone, in the data's units.
     Recorded samples are kept exactly when filling without `denoise`; mutes always stay zero.
     """
     if known is not None:
@@ -32,12 +34,13 @@ def recover(
     mute = muted(data) if known is None else muted(data) & known
     live = ~mute if known is None else known & ~mute
     offset, scale = _offset_and_scale(data, live)
-    factor = options.refinement
+    factor = options.refinement(data.ndim - 1)[-1]
 
     if scale > 0:
         unit = np.where(live, (data - np.float32(offset)) / np.float32(scale), np.float32(0))
         scaled = options if options.sigma is None else replace(options, sigma=options.sigma / scale)
-        gather = Gather(np.ascontiguousarray(unit, np.float32), live, known, dip)
+        sample = None if noise is None else noise / np.float32(scale)
+        gather = Gather(np.ascontiguousarray(unit, np.float32), live, known, dip, sample)
         result: Result = method.load().recover(gather, scaled, dictionary)
     else:
         shape = (*data.shape[:-2], (data.shape[-2] - 1) * factor + 1, data.shape[-1])

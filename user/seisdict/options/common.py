@@ -1,7 +1,11 @@
 """The options that every method has."""
 
+import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import ClassVar
 
+from seisdict.base.errors import SeisdictWarning
 from seisdict.options.declare import Declared, option
 
 
@@ -9,10 +13,15 @@ from seisdict.options.declare import Declared, option
 class Options(Declared):
     """What decides a result. Each method extends it."""
 
+    # Settings of the published algorithm: giving one, and no preset, asks for that algorithm.
+    PUBLISHED_ONLY: ClassVar[tuple[str, ...]] = ()
+    # Settings that do nothing when a dictionary is given, and when no trace is made.
+    LEARNING_ONLY: ClassVar[tuple[str, ...]] = ()
+    FILLING_ONLY: ClassVar[tuple[str, ...]] = ()
+
     preset: str = option(
         "choice",
-        "best result, fast result, or the published algorithm with nothing added",
-        "best",
+        "best result (the default), fast result, or the published algorithm with nothing added",
         choices=("best", "fast", "paper"),
     )
     patch: tuple[int, ...] | None = option(
@@ -24,13 +33,53 @@ class Options(Declared):
     )
     sigma: float | None = option("float", "standard deviation of the noise; estimated if absent", low=0)
     strength: float = option("float", "multiplier on the noise level", 1.0, low=0, high=1000)
+    reject: str | None = option(
+        "choice", "coherent energy that is noise; common is one waveform on all channels", choices=("common",)
+    )
+    steepest: float | None = option(
+        "float", "steepest signal, in samples a trace; what is steeper is noise", low=0, high=1e6
+    )
     denoise: bool = option("bool", "when filling traces, denoise the recorded ones too", False)
     seed: int = option("int", "seed of all random choices", 0, low=0)
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.check()
+        if self.preset is None:
+            object.__setattr__(self, "preset", "paper" if self.given(self.PUBLISHED_ONLY) else "best")
+        if self.preset != "paper":
+            self.drop(self.PUBLISHED_ONLY, f"it belongs to preset=paper, and preset={self.preset} was given")
+        if reason := self.why_no_noise_model():
+            self.drop(("reject", "steepest"), reason)
+
+    def check(self) -> None:
+        """Refuse values that contradict each other."""
+
     @property
-    def refinement(self) -> int:
-        """Output trace intervals for each input interval along axis 2."""
-        return 1
+    def published(self) -> bool:
+        return self.preset == "paper"
+
+    def why_no_noise_model(self) -> str | None:
+        """The reason, if there is one, why what the user knows of the noise cannot be used."""
+        return "preset=paper adds nothing to the published algorithm" if self.published else None
+
+    def refinement(self, trace_axes: int) -> tuple[int, ...]:
+        """Output trace intervals for each input interval along each trace axis, in array order."""
+        return (1,) * trace_axes
+
+    def given(self, names: Iterable[str]) -> list[str]:
+        parameters = self.parameters()
+        return [name for name in names if getattr(self, name) != parameters[name].default]
+
+    def drop(self, names: Iterable[str], reason: str) -> None:
+        """While the options are being made, put `names` back to their defaults, with a warning."""
+        for name in self.given(names):
+            warn_of_no_effect(name, reason)
+            object.__setattr__(self, name, self.parameters()[name].default)
+
+
+def warn_of_no_effect(name: str, reason: str) -> None:
+    warnings.warn(f"{name}= has no effect because {reason}", SeisdictWarning, stacklevel=2)
 
 
 def per_axis(values: tuple[int, ...], limits: tuple[int, ...]) -> tuple[int, ...]:

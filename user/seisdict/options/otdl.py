@@ -4,16 +4,17 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from seisdict.base.errors import SeisdictError
-from seisdict.options.ddtf import ThresholdOptions
+from seisdict.options.ddtf import RefiningOptions
 from seisdict.options.declare import option
 
 
 @dataclass(frozen=True, kw_only=True)
-class OtdlOptions(ThresholdOptions):
+class OtdlOptions(RefiningOptions):
     PUBLISHED_ONLY: ClassVar[tuple[str, ...]] = (
-        *ThresholdOptions.PUBLISHED_ONLY,
-        *("model", "lambda1", "beta", "passes"),
+        *RefiningOptions.PUBLISHED_ONLY,
+        *("model", "lambda1", "beta", "passes", "fixed", "sparsity"),
     )
+    LEARNING_ONLY: ClassVar[tuple[str, ...]] = (*RefiningOptions.LEARNING_ONLY, "fixed")
 
     model: str | None = option(
         "choice",
@@ -28,8 +29,7 @@ class OtdlOptions(ThresholdOptions):
     fixed: int | None = option("int", "with model=orthogonal, leading atoms that are not learned", low=0)
     sparsity: int | None = option("int", "with model=ksvd, most atoms in a patch", low=1)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def check(self) -> None:
         for name, model in (("fixed", "orthogonal"), ("sparsity", "ksvd")):
             if getattr(self, name) is not None and self.model != model:
                 raise SeisdictError(f"{name}= belongs to model={model}; add that or leave it out")

@@ -29,12 +29,15 @@ class SeisletDsdOptions(ThresholdOptions):
     rect2: int | None = option("int", "smoothing radius of the slopes across traces", low=1)
     p0: float | None = option("float", "starting slope, in samples a trace", low=-100, high=100)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def check(self) -> None:
         if self.domain == "seislet":
             self.refuse(("type", "order", "eps", *self.SLOPE_ONLY), "domain=seislet runs no transform")
-        if self.model == "seislet":
+        if self.model == "seislet" and self.preset in (None, "paper"):
             self.refuse(("patch", "step", "frame", "niter"), "model=seislet learns nothing")
+
+    def why_no_noise_model(self) -> str | None:
+        coefficients = "domain=seislet takes coefficients, not traces" if self.domain == "seislet" else None
+        return super().why_no_noise_model() or coefficients
 
     def refuse(self, names: tuple[str, ...], reason: str) -> None:
         """Stop if any of `names` was given, as it would have no effect."""

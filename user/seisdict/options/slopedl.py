@@ -1,6 +1,7 @@
 """The options of sfslopedl."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from seisdict.base.errors import SeisdictError
 from seisdict.options.common import Options
@@ -9,6 +10,10 @@ from seisdict.options.declare import option
 
 @dataclass(frozen=True, kw_only=True)
 class SlopeDlOptions(Options):
+    LEARNING_ONLY: ClassVar[tuple[str, ...]] = (
+        *("patch", "atoms", "sparsity", "niter", "training", "curvature"),
+    )
+
     factor: int = option("int", "output trace intervals for each input one; 1 denoises", 1, low=1, high=1000)
     atoms: int | None = option("int", "atoms in the dictionary of each window", low=1, high=10000)
     sparsity: int | None = option("int", "most atoms in a patch while learning", low=1)
@@ -28,11 +33,9 @@ class SlopeDlOptions(Options):
     )
     curvature: bool | None = option("bool", "let atoms curve; by default they do, but not with preset=paper")
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
+    def check(self) -> None:
         if self.pmin is not None and self.pmax is not None and self.pmin > self.pmax:
             raise SeisdictError(f"pmin={self.pmin:g} is greater than pmax={self.pmax:g}; swap them")
 
-    @property
-    def refinement(self) -> int:
-        return self.factor
+    def refinement(self, trace_axes: int) -> tuple[int, ...]:
+        return (1,) * (trace_axes - 1) + (self.factor,)

@@ -17,6 +17,9 @@ class Gather:
     live: Array  # bool, the data's shape: recorded and not muted, so fit for learning and noise estimation
     known: Array | None = None  # bool, the data's shape: False where samples are to be filled
     dip: Array | None = None  # local slopes from the user, the data's shape
+    # Noise alone, on the data's scale but not centred, with as many axes and any length; zero where not
+    # recorded. It is on the data's own channels if, and only if, its trace axes have the data's lengths.
+    noise_sample: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

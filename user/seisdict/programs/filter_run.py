@@ -33,7 +33,7 @@ def run_job(request: Request) -> None:
         inputs = _open_inputs(request, files)
         header = inputs["in"].header
         refined = Layout.of(request.method, header.shape, request.options).refined
-        spacings = _spacings(header, refined, request.options.refinement)
+        spacings = _spacings(header, refined, request.options.refinement(1)[0])
         outputs = _open_outputs(request, inputs, files)
         shapes = {
             tag: shape for tag, shape in (("residual", header.shape), ("out", refined)) if tag in outputs

@@ -21,7 +21,7 @@ class Layout:
     def of(cls, method: Method, shape: Shape, options: Options) -> "Layout":
         if not shape or 0 in shape:
             raise SeisdictError(f"the data, of shape {shape}, hold no trace; give samples with time last")
-        kept, factor = cls.whole(shape).kept, options.refinement
+        kept, factor = cls.whole(shape).kept, options.refinement(1)[0]
         if factor > 1:  # traces of one sample are still the traces to refine
             kept = tuple(sorted({*kept, len(shape) - 1}))
         together = min(options.ndim or method.most_axes, len(kept))
