@@ -90,4 +90,5 @@ def copy_of_madagascar(root):
         text = re.sub(r"(?m)^RSFROOT ?= ?['\"].*", lambda _: f'RSFROOT="{root}"', path.read_text())
         path.write_text(re.sub(r"(?m)^import rsf.sfseisdict\n", "", text))
     path = os.pathsep.join([str(root / "bin"), os.path.dirname(sys.executable), os.environ["PATH"]])
-    return {"RSFROOT": str(root), "PYTHONPATH": str(packages), "PATH": path}
+    ours = Path(command_for("ddtf")[-1]).parents[1]  # the copy under test, which need not be installed
+    return {"RSFROOT": str(root), "PYTHONPATH": f"{packages}{os.pathsep}{ours}", "PATH": path}

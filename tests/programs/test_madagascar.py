@@ -2,7 +2,6 @@
 
 import re
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -25,7 +24,7 @@ class Site:
     def __init__(self, parent):
         self.root, self.folder = parent / "root", parent / "work"
         self.env = copy_of_madagascar(self.root)
-        self.package = Path(self.env["PYTHONPATH"], "rsf")
+        self.package = next(self.root.rglob("rsf/prog.py")).parent
         self.folder.mkdir()
 
     def shell(self, command, **env):

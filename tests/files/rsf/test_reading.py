@@ -9,6 +9,7 @@ from processes import WITHOUT_SWIG, copy_of_madagascar, embedded, refusal, run
 from seisdict import SeisdictError
 from seisdict.files.rsf import reading
 from seisdict.files.rsf.reading import RsfInput, read_rsf
+from seisdict.files.rsf.writing import write_rsf
 from seisdict.survey.volumes import whole
 
 DATA = np.arange(12, dtype="f4").reshape(3, 4)
@@ -149,3 +150,29 @@ def test_samples_beyond_the_axes_get_a_warning(tmp_path, caplog):
     samples, _ = read_rsf(written(tmp_path, "data_format=float n2=2", DATA.tobytes()))
     assert np.array_equal(samples, DATA[:2])
     assert "holds 12 samples, but its axes use only 8" in caplog.text
+
+
+def test_a_relative_binary_in_two_places_follows_madagascar_and_says_so(tmp_path, monkeypatch, caplog):
+    (tmp_path / "line").mkdir()
+    (tmp_path / "line/a.rsf").write_text('n1=4 n2=3 data_format=float in="./a@"')
+    (tmp_path / "line/a@").write_bytes(DATA.tobytes())
+    monkeypatch.chdir(tmp_path)
+    assert np.array_equal(read_rsf("line/a.rsf")[0], DATA)
+    monkeypatch.chdir(tmp_path / "line")
+    assert np.array_equal(read_rsf("a.rsf")[0], DATA)
+    assert not caplog.text
+
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a@").write_bytes((-DATA).tobytes())
+    assert np.array_equal(read_rsf("line/a.rsf")[0], -DATA)
+    assert f"reading {tmp_path}/a@, as Madagascar would, and not {tmp_path}/line/a@" in caplog.text
+
+
+def test_doubles_keep_every_digit(tmp_path):
+    coordinates = 6_500_000.123456 + DATA.astype("f8")
+    write_rsf(tmp_path / "a.rsf", coordinates, double=True)
+    with RsfInput(tmp_path / "a.rsf") as file:
+        assert file.header.keys["esize"] == "8"
+        assert np.array_equal(file.read(dtype=np.float64), coordinates)
+    with RsfInput(written(tmp_path, "esize=0", " ".join(map(str, coordinates.flat)).encode())) as file:
+        assert np.array_equal(file.read(dtype=np.float64), coordinates)

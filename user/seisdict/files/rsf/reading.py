@@ -10,15 +10,16 @@ from io import BufferedReader
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
 from seisdict.files.places import Name, explained, path_of, private_folder, spool_parent
 from seisdict.files.rsf.header import SAMPLE_TYPES, Header, read_header
 from seisdict.files.rsf.through_m8r import M8r
-from seisdict.survey.volumes import DiskVolume
+from seisdict.survey.volumes import DiskVolume, whole
 
-CHUNK = 1 << 22  # bytes
+CHUNK = 1 << 22  # bytes read at a time: few calls, and little beside any memsize=
 log = logging.getLogger(__name__)
 
 
@@ -40,6 +41,7 @@ class RsfInput(ExitStack):
     ) -> None:
         super().__init__()
         self._datapath = datapath
+        self._text_dtype: np.dtype = np.dtype(np.float32)  # that ascii samples are parsed to
         self._name = "the input" if name is None else f"{role}{name}"
         with ExitStack() as undo, explained(f"read {self._name}"):
             undo.push(self)
@@ -62,31 +64,42 @@ class RsfInput(ExitStack):
                 self._find_samples(embedded=ahead is not None)
             undo.pop_all()
 
-    def read(self, m8r: M8r | None = None) -> Array:
-        """All the samples, as float32; through `m8r` if it is given and would get them right."""
-        bare = None if self._offset else self.binary
+    def read(self, m8r: M8r | None = None, dtype: DTypeLike = np.float32) -> Array:
+        """All the samples; through `m8r` if it is given and would get them right."""
+        self._text_dtype = np.dtype(dtype)
         with explained(f"read {self._name}"):
-            if m8r and m8r.reads(self._form, self._kind, bare):
-                log.info("%s is read through m8r (%s)", self._name, m8r.mode)
-                samples = m8r.read(bare or self._spooled(), self._form, self._kind, self._count)
+            if self._reader(m8r):
+                samples = self._through(m8r).read(whole(self.shape))
             else:
-                log.info("%s is read by the built-in code", self._name)
                 stored = bytearray()  # grows with what arrives, not with what the header claims
                 for chunk in self._chunks():
                     stored += chunk
                 samples = np.frombuffer(stored, self._chunk_dtype)
-        with np.errstate(over="ignore"):  # a double beyond float32 is refused later, as infinite
-            return samples.astype(np.float32, copy=False).reshape(self.shape)
+        with np.errstate(over="ignore", invalid="ignore"):  # what float32 cannot hold is refused later
+            return samples.astype(dtype, copy=False).reshape(self.shape)
 
-    def volume(self) -> DiskVolume:
+    def volume(self, m8r: M8r | None = None) -> DiskVolume:
         """The samples where they lie, in their own type. Text and pipes are copied to the datapath first."""
+        with explained(f"read {self._name}"):
+            return self._through(self._reader(m8r))
+
+    def _reader(self, m8r: M8r | None) -> M8r | None:
+        if m8r and m8r.reads(self._form, self._kind, self.binary):
+            log.info("%s is read through m8r (%s)", self._name, m8r.mode)
+            return m8r
+        log.info("%s is read by the built-in code", self._name)
+        return None
+
+    def _through(self, m8r: M8r | None) -> DiskVolume:
         if self.binary is not None and self._form != "ascii":
-            return DiskVolume(str(self.binary), self._offset, self._dtype, self.shape)
-        return DiskVolume(str(self._spooled()), 0, self._chunk_dtype, self.shape)
+            stored = DiskVolume(str(self.binary), self._offset, self._dtype, self.shape)
+        else:
+            stored = DiskVolume(str(self._spooled()), 0, self._chunk_dtype, self.shape)
+        return self.enter_context(m8r.opened(stored, self._form, self._kind)) if m8r else stored
 
     @property
     def _chunk_dtype(self) -> np.dtype:
-        return np.dtype(np.float32) if self._form == "ascii" else self._dtype
+        return self._text_dtype if self._form == "ascii" else self._dtype
 
     def _opened(self, name: Name | int) -> BufferedReader:
         return self.enter_context(open(name, "rb", closefd=name != 0))
@@ -111,11 +124,19 @@ class RsfInput(ExitStack):
 
     def _located(self, named: str) -> str | Path:
         """Madagascar looks only where `in=` says. A header that was moved has its binary beside it."""
-        if self.path is not None and not os.path.exists(named):
-            for beside in (self.path.parent / named, self.path.parent / os.path.basename(named)):
-                if beside.is_file():
-                    log.info("%s is not there; using %s", named, beside)
-                    return beside
+        folder = self.path.parent if self.path else None
+        nearby = (folder / named, folder / os.path.basename(named)) if folder else ()
+        beside = next((path for path in nearby if os.path.isfile(path)), None)
+        if beside is None:
+            return named
+        if not os.path.exists(named):
+            log.info("%s is not there; using %s", named, beside)
+            return beside
+        if not os.path.isabs(named) and not beside.samefile(named):
+            log.warning(
+                "%s has in=%s: reading %s, as Madagascar would, and not %s beside the header",
+                *(self._name, named, os.path.abspath(named), beside),
+            )
         return named
 
     def _spooled(self) -> Path:
@@ -153,7 +174,7 @@ class RsfInput(ExitStack):
     def _numbers(self, words: list[bytes]) -> bytes:
         try:
             with np.errstate(over="ignore"):
-                return np.array([float(word) for word in words], np.float32).tobytes()
+                return np.array([float(word) for word in words], self._text_dtype).tobytes()
         except ValueError as error:
             word = str(error).rpartition(": b")[2][:30]
             raise self.header.refusal(f"is ascii, but its sample {word} is not a number") from error

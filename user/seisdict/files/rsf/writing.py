@@ -12,7 +12,7 @@ import re
 import secrets
 import shutil
 import stat
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -28,8 +28,10 @@ from seisdict.files.rsf.header import END_OF_HEADER, MOST_AXES, Header
 from seisdict.files.rsf.through_m8r import M8r
 from seisdict.survey.volumes import DiskVolume
 
-CHUNK = 1 << 22  # bytes
+CHUNK = 1 << 22  # bytes copied at a time: few calls, and little beside any memsize=
+SPARE_DISK = 16 << 20  # bytes left free for headers and the file system's own records
 STDOUT = 1
+FORMATS = {"float32": "native_float", "float64": "native_double", "int32": "native_int"}
 log = logging.getLogger(__name__)
 
 
@@ -53,15 +55,16 @@ def write_rsf(
     *,
     like: Header | None = None,
     placement: Placement = USUAL,
+    double: bool = False,
     **keys: Any,
 ) -> None:
     """Write `samples`, time last, to the file `name`, or to stdout for None.
 
-    Integers and booleans become int, all else float. The header continues `like` and ends with `keys`,
-    such as `d1=0.004, label1="Time"`.
+    Integers and booleans become int, all else float, or double if asked. The header continues `like` and
+    ends with `keys`, such as `d1=0.004, label1="Time"`.
     """
     with RsfOutput(name, placement) as output:
-        output.write(samples)
+        output.write(samples, double=double)
         output.publish(like, keys)
 
 
@@ -94,6 +97,7 @@ class RsfOutput(ExitStack):
         self._attempt = f"write {'the output' if name is None else name}"
         self._staged: Path | None = None
         self._held = np.empty(0)
+        self._m8r: M8r | None = None  # that a volume is still to pass through
         with ExitStack() as undo, explained(self._attempt):
             undo.push(self)
             if name is None and os.isatty(STDOUT):
@@ -111,22 +115,22 @@ class RsfOutput(ExitStack):
                     self._staged = self._folder_beside(self.binary) / "samples"
             undo.pop_all()
 
-    def write(self, samples: Array, m8r: M8r | None = None) -> None:
+    def write(self, samples: Array, m8r: M8r | None = None, *, double: bool = False) -> None:
         """Take all the samples; through `m8r` if it is given."""
-        self._describe(samples.shape, samples.dtype)
+        self._describe(samples.shape, samples.dtype, double)
         samples = np.ascontiguousarray(samples, self._dtype)
         with explained(self._attempt):
-            if m8r and m8r.writes(samples, self._stage().parent):
-                log.info("%s is written through m8r (%s)", self._name or "the output", m8r.mode)
-                m8r.write(samples, self._stage())
+            if m8r and m8r.writes(self._dtype, self._stage().parent):
+                self._write_through(m8r, [samples])
             elif self._staged is not None:
                 self._staged.write_bytes(_bytes_of(samples))
             else:
                 self._held = samples
 
-    def volume(self, shape: Shape, dtype: DTypeLike = np.float32) -> DiskVolume:
-        """Zeros on disk, to be written a block at a time."""
+    def volume(self, shape: Shape, dtype: DTypeLike = np.float32, m8r: M8r | None = None) -> DiskVolume:
+        """Zeros on disk, to be written a block at a time. When published, they go through `m8r`, in order."""
         self._describe(shape, dtype)
+        self._m8r = m8r
         size = math.prod(shape) * self._dtype.itemsize
         with explained(self._attempt), self._stage().open("wb") as file:
             disk = shutil.disk_usage(file.name)
@@ -144,6 +148,7 @@ class RsfOutput(ExitStack):
         """Put the result in place, with a header that continues `like` and ends with `keys`."""
         header = self._header(like, keys)
         with explained(self._attempt), ExitStack() as undo:
+            self._pass_volume_through_m8r()
             if self._header_folder is not None:
                 target: Name | int = self._header_folder / "header"
             else:
@@ -164,19 +169,33 @@ class RsfOutput(ExitStack):
                 (self._header_folder / "header").replace(self.path)
             undo.pop_all()
 
-    def _describe(self, shape: Shape, dtype: DTypeLike) -> None:
+    def _pass_volume_through_m8r(self) -> None:
+        """m8r hides a failed write, which only a file written from end to end betrays, by its size."""
+        if self._m8r is None or not self._m8r.writes(self._dtype, self._stage().parent):
+            return
+        disk = shutil.disk_usage(self._stage())
+        if disk.total and disk.free < self._stage().stat().st_size + SPARE_DISK:
+            log.warning("the disk has no room for m8r's copy of the result; the built-in code writes it")
+            return
+        self._write_through(self._m8r, (np.frombuffer(chunk, self._dtype) for chunk in self._samples()))
+
+    def _write_through(self, m8r: M8r, blocks: Iterable[Array]) -> None:
+        log.info("%s is written through m8r (%s)", self._name or "the output", m8r.mode)
+        m8r.write(blocks, self._stage())
+
+    def _describe(self, shape: Shape, dtype: DTypeLike, double: bool = False) -> None:
         kind = np.dtype(dtype).kind
         if kind not in "biuf" or len(shape) > MOST_AXES:
             raise SeisdictError(f"cannot {self._attempt}: RSF takes real samples on up to {MOST_AXES} axes")
         self._shape = shape or (1,)
-        self._dtype = np.dtype(np.float32 if kind == "f" else np.int32)
+        self._dtype = np.dtype(np.float64 if double else np.float32 if kind == "f" else np.int32)
 
     def _header(self, like: Header | None, keys: Mapping[str, Any]) -> bytes:
         lengths = self._shape[::-1] + (1,) * (len(like.shape if like else ()) - len(self._shape))
         stated = {f"n{number}": n for number, n in enumerate(lengths, 1)}
         storage = {
-            "data_format": "native_float" if self._dtype.kind == "f" else "native_int",
-            "esize": 4,
+            "data_format": FORMATS[self._dtype.name],
+            "esize": self._dtype.itemsize,
             "in": self._binary_name or "stdout",
         }
         return (like or Header("")).continued(self._placement.program, {**keys, **stated, **storage})
