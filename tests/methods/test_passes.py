@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from seisdict.base.measures import snr
 from seisdict.filling.solvers import ist, nearest_start
+from seisdict.methods.ddtf import cluster_pass as clusters
 from seisdict.methods.ddtf.clustered import Subspace, learn_clusters
 from seisdict.methods.ddtf.group_pass import shrink_singular_values
 from seisdict.methods.otdl.paper import admm
@@ -17,7 +18,6 @@ from seisdict.noise.model import Noise
 from seisdict.patches.blend import kaiser
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
-from seisdict.recovery import cluster_pass as clusters
 from seisdict.sparse.orthogonal import Orthogonal
 from seisdict.sparse.thresholding import percentile_threshold, threshold_pass
 from seisdict.transforms.windows import Windows

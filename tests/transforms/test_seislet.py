@@ -6,6 +6,7 @@ from seisdict.base.measures import snr
 from seisdict.transforms.planewaves import Predictor, taps
 from seisdict.transforms.seislet import WAVELETS, Seislet, seislet_bands
 from seisdict.transforms.slopes import local_slopes, smooth_quotient
+from seisdict.transforms.warping import Warper
 from synthetic import events, noisy, trace_mask
 
 EXAMPLES = [("sigmoid", 1), ("conflict", 2)]
@@ -27,11 +28,27 @@ def test_first_order_taps_are_the_published_ones():
     np.testing.assert_allclose(taps(p, 1), expected, atol=1e-6)
 
 
-@pytest.mark.parametrize("order", [1, 2])
-def test_tap_derivative_matches_a_difference(order):
-    p = np.linspace(-2, 2, 9)
-    difference = (taps(p + 0.01, order) - taps(p - 0.01, order)) / 0.02
-    np.testing.assert_allclose(taps(p, order, derivative=1), difference, atol=1e-4)
+@pytest.mark.parametrize("distance", [1, 4, -3])
+def test_warping_delays_a_trace_by_the_sum_of_the_slopes_it_crosses(distance):
+    slopes, times = np.random.default_rng(0).uniform(-3, 3, 9), np.arange(80)
+
+    def wave(t):
+        return np.cos(2 * np.pi * 0.2 * t) * np.exp(-(((t - 40) / 10) ** 2))
+
+    moved = Warper(np.outer(slopes, np.ones(80))).moved(wave(times)[None], np.array([4]), distance)
+    delay = np.sign(distance) * slopes[slice(*sorted([4, 4 + distance]))].sum()
+    np.testing.assert_allclose(moved[0], wave(times - delay), atol=0.02)
+
+
+def test_warping_follows_slopes_that_change_with_time():
+    times = np.arange(200.0)
+    moved = Warper(np.tile(0.01 * times, (5, 1))).moved(np.sin(times / 3)[None], np.array([0]), 4)
+    np.testing.assert_allclose(moved[0, 5:], np.sin(times * np.exp(-0.04) / 3)[5:], atol=0.02)
+
+
+def test_coarse_slopes_are_nearly_the_fine_ones():
+    data = events((45, 130), slopes=[0.6, -0.4, 1.0])
+    np.testing.assert_allclose(slopes_on_events(data, coarse=True), slopes_on_events(data), atol=0.05)
 
 
 @pytest.mark.parametrize("order", [1, 2])
@@ -58,11 +75,12 @@ def test_prediction_solves_its_least_squares_problem(order, distance):
     wavelet=st.sampled_from(list(WAVELETS)),
     order=st.integers(1, 2),
     levels=st.none() | st.integers(0, 4),
+    eps=st.sampled_from([0.1, None]),
 )
-def test_round_trip_for_any_size(traces, samples, wavelet, order, levels):
+def test_round_trip_for_any_size(traces, samples, wavelet, order, levels, eps):
     data = np.random.default_rng(0).standard_normal((traces, samples)).astype("f4")
     slopes = np.add.outer(np.linspace(-1, 1, traces), np.linspace(0, 0.5, samples))
-    seislet = Seislet(slopes, wavelet=wavelet, order=order, levels=levels)
+    seislet = Seislet(slopes, wavelet=wavelet, order=order, levels=levels, eps=eps)
     assert snr(data, seislet.inverse(seislet.forward(data))) > 80
 
 

@@ -9,9 +9,7 @@ from functools import reduce
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.base.threads import in_parallel
-
-SLAB_SAMPLES = 1 << 16
+from seisdict.base.kernels import kernel
 
 
 def flat_offsets(indices: tuple[Array, ...], shape: Shape) -> Array:
@@ -71,30 +69,60 @@ class Grid:
         return region, Grid(shape, self.patch, tuple(start - start[0] for start in starts))
 
     def sums(self, field: Array) -> Array:
-        """The sum of `field` over each patch, from running sums: no patch is extracted."""
-
-        def along(part: Array, axis: int) -> Array:
-            part = np.moveaxis(part, axis, 0)
-            running = np.zeros((len(part) + 1, *part.shape[1:]))
-            np.cumsum(part, axis=0, dtype=np.float64, out=running[1:])
-            return np.moveaxis(
-                running[self.starts[axis] + self.patch[axis]] - running[self.starts[axis]], 0, axis
-            )
-
-        depth = max(1, SLAB_SAMPLES // math.prod(self.shape[1:]))
-        slabs = (field[first : first + depth] for first in range(0, len(field), depth))
-        inner = in_parallel(lambda slab: reduce(along, range(field.ndim - 1, 0, -1), slab), slabs)
-        return along(np.concatenate(list(inner)), 0)
+        """The sum of `field` over each patch, one axis at a time: no patch is extracted."""
+        field = np.ascontiguousarray(field, np.result_type(field, np.float32))
+        for axis, (starts, size) in enumerate(zip(self.starts, self.patch, strict=True)):
+            total = np.zeros((*field.shape[:axis], len(starts), *field.shape[axis + 1 :]), field.dtype)
+            _sum_windows(_around(field, axis), starts, size, _around(total, axis))
+            field = total
+        return field
 
     def energies(self, field: Array) -> Array:
-        return np.maximum(self.sums(np.square(field)), 0)
+        return self.sums(np.square(field))
 
     def spread(self, weights: Array, tapers: tuple[Array, ...]) -> Array:
         """The sum at each sample of the patches' `weights`, each under the separable taper."""
+        weights = np.ascontiguousarray(weights, np.float32)
         for axis in reversed(range(len(self.shape))):
-            along = np.ascontiguousarray(np.moveaxis(weights, axis, 0))
-            total = np.zeros((self.shape[axis], *along.shape[1:]), np.float32)
-            for index, start in enumerate(self.starts[axis]):
-                total[start : start + self.patch[axis]] += np.multiply.outer(tapers[axis], along[index])
-            weights = np.moveaxis(total, 0, axis)
+            total = np.zeros((*weights.shape[:axis], *self.shape[axis:]), np.float32)
+            taper = np.ascontiguousarray(tapers[axis], np.float32)
+            _add_windows(_around(weights, axis), self.starts[axis], taper, _around(total, axis))
+            weights = total
         return weights
+
+
+def _around(values: Array, axis: int) -> Array:
+    """A view with three axes: all before `axis`, itself, and all after it."""
+    return values.reshape(math.prod(values.shape[:axis]), values.shape[axis], -1)
+
+
+@kernel
+def _sum_windows(field: Array, starts: Array, size: int, total: Array) -> None:
+    for before in range(len(field)):
+        for window in range(len(starts)):
+            start = np.uint64(starts[window])
+            if field.shape[2] == 1:  # the last axis, where the innermost loop would be all overhead
+                value = np.float32(0)
+                for offset in range(np.uint64(size)):
+                    value += field[before, start + offset, 0]
+                total[before, window, 0] = value
+                continue
+            for offset in range(np.uint64(size)):
+                for after in range(field.shape[2]):
+                    total[before, window, after] += field[before, start + offset, after]
+
+
+@kernel
+def _add_windows(weights: Array, starts: Array, taper: Array, total: Array) -> None:
+    for before in range(len(weights)):
+        if weights.shape[2] == 1:
+            for offset in range(len(taper)):
+                for window in range(len(starts)):
+                    place = np.uint64(starts[window] + offset)
+                    total[before, place, 0] += taper[offset] * weights[before, window, 0]
+            continue
+        for window in range(len(starts)):
+            for offset in range(len(taper)):
+                place, scale = starts[window] + offset, taper[offset]
+                for after in range(weights.shape[2]):
+                    total[before, place, after] += scale * weights[before, window, after]

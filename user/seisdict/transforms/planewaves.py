@@ -16,7 +16,7 @@ SMALLEST_PIVOT = 1e-12  # of its diagonal entry; keeps absurd slopes from dividi
 
 
 @cache
-def _tap_polynomials(order: int) -> Array:
+def tap_polynomials(order: int) -> Array:
     """Column k holds the coefficients of b_k(p), lowest power first."""
     n = 2 * order
     columns = []
@@ -27,16 +27,15 @@ def _tap_polynomials(order: int) -> Array:
     return np.array(columns, np.float32).T
 
 
-def taps(slopes: Array, order: int, derivative: int = 0) -> Array:
-    """The 2·order + 1 taps b_k(p) for each slope, on a new first axis, or their derivative in p.
+def taps(slopes: Array, order: int) -> Array:
+    """The 2·order + 1 taps b_k(p) for each slope, on a new first axis.
 
     Notes
     -----
     B(Z)/B(1/Z) is the maximally flat all-pass approximation of a delay by p samples, so two
     neighbouring traces of a plane wave satisfy Σ b_k next[t + k − order] = Σ b_k this[t − k + order].
     """
-    coefficients = polynomial.polyder(_tap_polynomials(order), derivative).astype(np.float32)
-    return polynomial.polyval(np.asarray(slopes, np.float32), coefficients)
+    return polynomial.polyval(np.asarray(slopes, np.float32), tap_polynomials(order))
 
 
 class Predictor:

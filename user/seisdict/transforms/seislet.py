@@ -7,6 +7,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.transforms.planewaves import Predictor
+from seisdict.transforms.warping import Warper
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Seislet:
     """The transform for one field of slopes, of shape (traces, samples), with any number of traces.
 
     `forward` is `sfseislet adj=y inv=y` and `inverse` is `sfseislet inv=y`. With `levels`, the
-    approximation is left whole after that many halvings.
+    approximation is left whole after that many halvings. With `eps=None`, traces are moved by interpolation
+    and not by plane-wave filters, which is many times quicker but no longer sfseislet's transform.
     """
 
     def __init__(
@@ -47,12 +49,12 @@ class Seislet:
         *,
         wavelet: str = "biorthogonal",
         order: int = 1,
-        eps: float = 0.1,
+        eps: float | None = 0.1,
         levels: int | None = None,
     ) -> None:
         self.bands = seislet_bands(len(slopes), levels)
         self._lifting = WAVELETS[wavelet]
-        self._predictor = Predictor(slopes, order, eps)
+        self._predictor = Warper(slopes) if eps is None else Predictor(slopes, order, eps)
 
     def forward(self, data: Array) -> Array:
         coefficients = np.array(data, np.float32)
@@ -81,8 +83,9 @@ class Seislet:
         sides = (1, -1) if self._lifting.two_sided else (1,) if predicting else (-1,)
         total, count = np.zeros_like(target), np.zeros((len(target), 1), np.float32)
         for side in sides:
-            inside = (places + side >= 0) & (places + side < len(even) + len(odd))
-            reached = (places[inside] + side) // 2
+            inside = slice(*np.searchsorted(places + side, (0, len(even) + len(odd))))
+            first = (2 * inside.start + (not predicting) + side) // 2
+            reached = slice(first, first + inside.stop - inside.start)
             total[reached] += self._predictor.moved(source[inside], places[inside] * spacing, side * spacing)
             count[reached] += 1
         # At an edge the one neighbour stands for both, as if the gather were mirrored.

@@ -1,13 +1,16 @@
 """Local slopes by plane-wave destruction (Fomel, 2002) with shaping regularisation (Fomel, 2007)."""
 
+import math
+
 import numpy as np
 from scipy import fft
 from scipy.sparse.linalg import LinearOperator, cg
 
 from seisdict.base.arrays import Array
-from seisdict.transforms.planewaves import taps
+from seisdict.transforms.planewaves import tap_polynomials
 
-LINEAR_ITERATIONS = 20
+LINEAR_ITERATIONS = 20  # of conjugate gradients, as in sfdip
+CELL = 0.4  # of the smoothing radius: cells of that size still hold the triangle's whole main lobe
 HALVINGS = 6  # of a step that fails to lower the residual
 
 
@@ -19,11 +22,13 @@ def local_slopes(
     known: Array | None = None,
     start: Array | float = 0.0,
     iterations: int = 5,
+    coarse: bool = False,
 ) -> Array:
     """The slope from each trace to the next, in samples a trace, with the sign and shape of sfdip's.
 
     `data` has shape (traces, samples) and `radius` is the smoothing along those axes. Only samples that
     are `known` are fitted. Slopes steeper than half a period a trace are found only from a near `start`.
+    `coarse` is that of `smooth_quotient`.
 
     Notes
     -----
@@ -38,15 +43,19 @@ def local_slopes(
     fitted = np.logical_and.reduce([ahead & behind for ahead, behind in _pairs(usable, order)])
     differences = np.array([(ahead - behind) * fitted for ahead, behind in _pairs(unit, order)])
     inner = np.s_[:-1, order:-order]
+    terms = np.tensordot(tap_polynomials(order), differences, 1)  # of the residual, as a polynomial in p
+    polynomials = (terms, terms[1:] * np.arange(1, len(terms), dtype=np.float32)[:, None, None])
 
     def destruction(slopes: Array, derivative: int = 0) -> Array:
         residual = np.zeros_like(slopes)
-        residual[inner] = np.einsum("kxt,kxt->xt", taps(slopes[inner], order, derivative), differences)
+        for term in polynomials[derivative][::-1]:
+            residual *= slopes
+            residual[inner] += term
         return residual
 
     residual = destruction(slopes)
     for _ in range(iterations):
-        update = smooth_quotient(-residual, destruction(slopes, derivative=1), radius)
+        update = smooth_quotient(-residual, destruction(slopes, derivative=1), radius, coarse)
         for halving in range(HALVINGS):
             trial = slopes + update / 2**halving
             remaining = destruction(trial)
@@ -64,8 +73,12 @@ def _pairs(data: Array, order: int) -> list[tuple[Array, Array]]:
     return [(data[1:, k:][:, :length], data[:-1, 2 * order - k :][:, :length]) for k in range(2 * order + 1)]
 
 
-def smooth_quotient(numerator: Array, denominator: Array, radius: tuple[int, ...]) -> Array:
+def smooth_quotient(
+    numerator: Array, denominator: Array, radius: tuple[int, ...], coarse: bool = False
+) -> Array:
     """The smooth q for which q·denominator is nearest to `numerator`.
+
+    A `coarse` one is solved for in cells smaller than the radius, which differs little and is much quicker.
 
     Notes
     -----
@@ -73,14 +86,15 @@ def smooth_quotient(numerator: Array, denominator: Array, radius: tuple[int, ...
     [I + H(W − I)H] z = H(numerator·denominator). With mirrored edges H is diagonal in the cosine
     transform, so z is solved for there, by conjugate gradients.
     """
-    shape = numerator.shape
-    power = np.mean(denominator**2)
+    cell = [max(1, int(CELL * each)) if coarse else 1 for each in radius]
+    weights, products = (_cell_means(each * denominator, cell) for each in (denominator, numerator))
+    shape, power = weights.shape, weights.mean()
     if power == 0:
         return np.zeros_like(numerator)
-    excess = denominator**2 / power - 1
+    excess = weights / power - 1
     triangle = np.ones((), np.float32)
-    for length, half_width in zip(shape, radius, strict=True):
-        frequency = np.arange(length) / (2 * length)
+    for length, size, half_width in zip(shape, cell, radius, strict=True):
+        frequency = np.arange(length) / (2 * length * size)
         response = (np.sinc(half_width * frequency) / np.sinc(frequency)) ** 2
         triangle = np.multiply.outer(triangle, response.astype(np.float32))
 
@@ -90,8 +104,17 @@ def smooth_quotient(numerator: Array, denominator: Array, radius: tuple[int, ...
     def collect(field: Array) -> Array:
         return (triangle * fft.dctn(field, norm="ortho")).ravel()
 
-    normal = LinearOperator(
-        2 * (numerator.size,), lambda z: z + collect(excess * spread(z)), dtype=np.float32
-    )
-    solution, _ = cg(normal, collect(numerator * denominator / power), rtol=1e-2, maxiter=LINEAR_ITERATIONS)
-    return spread(solution)
+    normal = LinearOperator(2 * (weights.size,), lambda z: z + collect(excess * spread(z)), dtype=np.float32)
+    solution, _ = cg(normal, collect(products / power), rtol=1e-2, maxiter=LINEAR_ITERATIONS)
+    whole = fft.idctn(triangle * solution.reshape(shape), s=np.multiply(shape, cell), norm="ortho")
+    return whole[tuple(map(slice, numerator.shape))] * math.prod(cell) ** 0.5
+
+
+def _cell_means(field: Array, cell: list[int]) -> Array:
+    """The last cell of an axis is made whole by mirroring."""
+    field = np.pad(field, [(0, -n % size) for n, size in zip(field.shape, cell, strict=True)], "symmetric")
+    for axis, size in enumerate(cell):
+        field = (
+            sum(field[(slice(None),) * axis + (slice(first, None, size),)] for first in range(size)) / size
+        )
+    return field

@@ -13,7 +13,7 @@ from seisdict.sparse.orthogonal import Basis
 from seisdict.sparse.shrinkage import trust, wiener
 from seisdict.transforms.seislet import Seislet
 
-SPECTRUM_POINTS = 33
+SPECTRUM_POINTS = 33  # frequencies from 0 to Nyquist: finer than a patch of 16 to 64 samples can tell
 NOISE_GROWTH = 1.15  # of the noise's amplitude, from one band to the next coarser
 
 

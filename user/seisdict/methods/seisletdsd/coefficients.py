@@ -3,9 +3,7 @@
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.methods.seisletdsd.bandwise import (
-    capped,
-)
+from seisdict.methods.seisletdsd.bandwise import capped
 from seisdict.methods.seisletdsd.model import DoubleSparsity
 from seisdict.methods.seisletdsd.paper import learn_and_threshold
 from seisdict.noise.estimate import estimate_noise

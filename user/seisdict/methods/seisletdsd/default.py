@@ -3,27 +3,26 @@
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.methods.seisletdsd.bandwise import (
-    band_noises,
-)
+from seisdict.methods.seisletdsd.bandwise import band_noises
 from seisdict.methods.seisletdsd.model import DoubleSparsity
 from seisdict.pipeline.gather import Gather
 from seisdict.pipeline.pilot import Piloted, mixed
 
 # Shifts are in traces, and differ in every bit so that every level sees a change.
 SHIFTS = {"best": (0, 15, 6, 9), "fast": (0,)}
-PILOT_SHARE = 0.25  # of the result: the pilot is better where events cross or are aliased
 
 
 class SeisletLearner:
     """The default: the pilot gives the slopes, the dictionaries, and each band's Wiener gains."""
+
+    pilot_share = 0.2  # of the result: the pilot is better where events cross or are aliased
 
     def __init__(self, gather: Gather, model: DoubleSparsity) -> None:
         self._gather, self._model, self._learned = gather, model, False
         self.dictionary = model.dictionary
 
     def denoise(self, start: Piloted, usable: Array) -> Array:
-        return mixed(self.refine(start, usable), start.pilot, PILOT_SHARE)
+        return mixed(self.refine(start, usable), start.pilot, self.pilot_share)
 
     def refine(self, start: Piloted, usable: Array) -> Array:
         """Decimation makes the seislet depend on which trace is first, so several shifts are averaged."""

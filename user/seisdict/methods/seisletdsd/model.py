@@ -14,6 +14,10 @@ from seisdict.sparse.dictionary import Dictionary
 from seisdict.transforms.seislet import Seislet
 from seisdict.transforms.slopes import local_slopes
 
+PATCH = (16, 4)  # samples and traces of a band: long and narrow, as each trace spans several of the data's
+STEPS = {"best": (4, 1), "fast": (4, 2)}  # samples and traces: half the step in time gains under 0.01 dB
+ITERATIONS = {"best": 4, "fast": 2}  # of learning: a pilot is nearly sparse in the cosines already
+LOWEST_THRESHOLD = 0.02  # of the data's RMS, so that clean data still leave something to make sparse
 LEVELS = 4  # halvings by default: slopes do not hold over more than 16 traces
 PILOT_LEARNING_THRESHOLD = 1.5  # noise deviations: a pilot holds little noise to keep out
 TRAINING_PATCHES = 4000  # in a band, by default: over 60 for each atom
@@ -30,7 +34,7 @@ class DoubleSparsity:
             self.banded = Banded.for_every_band(options.frame or "spline", _patch(shape, options), shape[0])
         else:
             self.banded = Banded.from_frame("dct", _patch(shape, options), shape[0], LEVELS)
-        usual = (1,) if options.published else (2, 1) if options.preset == "best" else (4, 2)
+        usual = (1,) if options.published else STEPS[options.preset]
         self.step = per_axis(options.step or usual, self.banded.patch)
         self.order = options.order or (1 if options.published else 2)
         self.rule = options.shrink or "soft"
@@ -43,11 +47,13 @@ class DoubleSparsity:
         if gather.dip is not None:
             return gather.dip
         radius = (self.options.rect2 or 10, self.options.rect1 or 10)
-        return local_slopes(data, radius=radius, order=self.order, known=usable, start=self.options.p0 or 0.0)
+        start, coarse = self.options.p0 or 0.0, not self.options.published
+        return local_slopes(data, radius=radius, order=self.order, known=usable, start=start, coarse=coarse)
 
     def seislet(self, slopes: Array) -> Seislet:
-        wavelet, eps = self.options.type or "biorthogonal", self.options.eps or 0.1
-        levels = None if self.options.published else self.banded.levels
+        """The default moves traces by interpolation, unless eps= asks for the plane-wave filter."""
+        options, wavelet = self.options, self.options.type or "biorthogonal"
+        eps, levels = (options.eps or 0.1, None) if options.published else (options.eps, self.banded.levels)
         return Seislet(slopes, wavelet=wavelet, order=self.order, eps=eps, levels=levels)
 
     def subbands(self, shape: Shape) -> list[Subband]:
@@ -64,8 +70,8 @@ class DoubleSparsity:
 
     def learn_from_pilot(self, pilot: Array, noises: list[Noise]) -> None:
         """Learn from coefficients that are nearly free of noise, and so can be thresholded lower."""
-        thresholds = [max(PILOT_LEARNING_THRESHOLD * noise.sigma, 0.02) for noise in noises]
-        self.learn(pilot, thresholds, 6 if self.options.preset == "best" else 2, TRAINING_PATCHES)
+        thresholds = [max(PILOT_LEARNING_THRESHOLD * noise.sigma, LOWEST_THRESHOLD) for noise in noises]
+        self.learn(pilot, thresholds, ITERATIONS[self.options.preset], TRAINING_PATCHES)
 
     def wiener(self, coefficients: Array, pilot: Array, noises: list[Noise]) -> Array:
         return wiener_bands(coefficients, pilot, self.subbands(coefficients.shape), noises)
@@ -74,4 +80,4 @@ class DoubleSparsity:
 def _patch(shape: Shape, options: SeisletDsdOptions) -> Shape:
     if options.patch:
         return published_patch(shape, options)
-    return per_axis((7,) if options.published else (16, 4), shape)
+    return per_axis((7,) if options.published else PATCH, shape)
