@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from seisdict.base.kernels import COMPILING
 from seisdict.files.rsf.header import END_OF_HEADER
 from seisdict.programs.filters import command_for
 
@@ -37,8 +38,13 @@ def run(command, folder, stdin=None, stdout=None, env=None, **more):
             **({"input": stdin} if piped else {"stdin": source}),
             **more,
         )
-    done.stderr = done.stderr.decode(errors="replace")
+    done.stderr = without_compiling(done.stderr.decode(errors="replace"))
     return done
+
+
+def without_compiling(said):
+    """Whichever test first needs a kernel is told that it is being compiled."""
+    return re.sub(f".*{re.escape(COMPILING)}\n", "", said)
 
 
 def sfddtf(folder, *arguments, stdin="in.rsf", **more):

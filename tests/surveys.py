@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import segyio
+from processes import without_compiling
 from segyio import su
 from seisdict.programs.filters import command_for
 
@@ -44,7 +45,7 @@ def start(method, source, target, *arguments):
 def run(method, source, target, *arguments):
     """Run a program to a good end, and return what it said."""
     process = start(method, source, target, *arguments)
-    said = process.communicate()[1]
+    said = without_compiling(process.communicate()[1])
     assert process.returncode == 0, said
     return said
 

@@ -5,12 +5,16 @@ of threads never changes a result.
 """
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from functools import partial
 from typing import TypeVar
+
+from seisdict.base.cores import allowed_cores
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -20,27 +24,59 @@ _pool: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("pool", de
 
 
 def default_threads() -> int:
-    """OMP_NUM_THREADS where it is set, else the cores this process may use."""
+    """OMP_NUM_THREADS where it is set, else the cores this process may use.
+
+    A Madagascar flow sets it to all the machine's cores, which says nothing of how many are allowed.
+    """
     asked = os.environ.get("OMP_NUM_THREADS", "").split(",")[0].strip()
-    if asked.isdecimal() and int(asked) > 0:
+    if asked.isdecimal() and int(asked) not in (0, os.cpu_count()):
         return int(asked)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return allowed_cores()
+
+
+class _SerialBlas:
+    """BLAS's limit belongs to the process: the first of overlapping calls sets it, the last restores it."""
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._restore = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        import numpy  # noqa: F401  (a BLAS must be loaded before it can be limited)
+        from threadpoolctl import threadpool_limits
+
+        if os.environ.get("OPENBLAS_NUM_THREADS") != "1":  # else it will load serial, and need not yet
+            import scipy.linalg  # noqa: F401  (SciPy brings a BLAS of its own)
+        with self._lock:
+            if not self._users:
+                self._restore.enter_context(threadpool_limits(1))
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._restore.close()
+
+
+_serial_blas = _SerialBlas()
 
 
 @contextmanager
 def using_threads(count: int | None) -> Iterator[None]:
     """Let `in_parallel` use `count` threads inside the block."""
-    import numpy  # noqa: F401  (its BLAS must be loaded before it can be limited)
-    from threadpoolctl import threadpool_limits
+    from threadpoolctl import ThreadpoolController
 
     count = count or default_threads()
-    with threadpool_limits(1), ThreadPoolExecutor(count) as executor:
-        token = _pool.set((executor, count) if count > 1 else None)
-        try:
-            yield
-        finally:
-            _pool.reset(token)
-            executor.shutdown(cancel_futures=True)
+    with _serial_blas:
+        # A BLAS that is built on OpenMP keeps a limit for each thread.
+        limit_this_thread = partial(ThreadpoolController().limit, limits=1) if count > 1 else None
+        with ThreadPoolExecutor(count, initializer=limit_this_thread) as executor:
+            token = _pool.set((executor, count) if count > 1 else None)
+            try:
+                yield
+            finally:
+                _pool.reset(token)
+                executor.shutdown(cancel_futures=True)
 
 
 def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:

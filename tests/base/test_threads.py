@@ -1,0 +1,86 @@
+import os
+import subprocess
+import sys
+
+import pytest
+from seisdict.base import cores
+from seisdict.base.threads import default_threads, using_threads
+from threadpoolctl import threadpool_info, threadpool_limits
+
+
+@pytest.fixture
+def machine(tmp_path, monkeypatch):
+    """Sixteen cores, and a function that lays out their control groups."""
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(16), raising=False)
+    monkeypatch.setattr(os, "cpu_count", lambda: 16)
+    monkeypatch.setattr(cores, "CONTROL_GROUPS", tmp_path)
+    monkeypatch.setattr(cores, "MEMBERSHIPS", tmp_path / "self")
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+
+    def lay_out(files):
+        for name, text in files.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(text + "\n")
+
+    return lay_out
+
+
+def version_1(quota):
+    files = {"cpu,cpuacct/cpu.cfs_quota_us": quota, "cpu,cpuacct/cpu.cfs_period_us": "100000"}
+    return {"self": "4:memory:/docker/a\n2:cpu,cpuacct:/docker/a", **files}
+
+
+@pytest.mark.parametrize(
+    ("files", "threads"),
+    [
+        ({}, 16),
+        ({"self": "0::/", "cpu.max": "max 100000"}, 16),
+        ({"self": "0::/", "cpu.max": "250000 100000"}, 3),
+        ({"self": "0::/", "cpu.max": "20000 100000"}, 1),
+        ({"self": "0::/", "cpu.max": "6400000 100000"}, 16),
+        ({"self": "0::/job/step", "job/cpu.max": "400000 100000", "job/step/cpu.max": "max 100000"}, 4),
+        (version_1("200000"), 2),
+        (version_1("-1"), 16),
+    ],
+)
+def test_default_threads_keep_to_the_quota(machine, files, threads):
+    machine(files)
+    assert default_threads() == threads
+
+
+@pytest.mark.parametrize(("asked", "threads"), [("5", 5), ("16", 2), ("0", 2), ("many", 2)])
+def test_omp_num_threads_wins_unless_it_only_counts_the_machine(machine, monkeypatch, asked, threads):
+    machine(version_1("200000"))
+    monkeypatch.setenv("OMP_NUM_THREADS", asked)
+    assert default_threads() == threads
+
+
+def limits():
+    return {each["num_threads"] for each in threadpool_info()}
+
+
+def test_overlapping_calls_restore_the_blas():
+    import scipy.linalg  # noqa: F401
+
+    with threadpool_limits(2):
+        first, second = using_threads(1), using_threads(1)
+        first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+        during = limits()
+        second.__exit__(None, None, None)
+        assert (during, limits()) == ({1}, {2})
+
+
+@pytest.mark.skipif(os.cpu_count() == 1, reason="BLAS starts with one thread")
+def test_a_blas_that_loads_during_the_work_is_limited_too():
+    script = """
+from seisdict.base.threads import using_threads
+from threadpoolctl import threadpool_info
+limits = lambda: print({each["num_threads"] for each in threadpool_info()})
+with using_threads(2):
+    import scipy.sparse.linalg
+    limits()
+limits()
+"""
+    env = os.environ | {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
+    done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
+    assert done.stdout == "{1}\n{2}\n", done.stderr
