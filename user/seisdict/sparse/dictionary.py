@@ -1,10 +1,15 @@
 """A dictionary as users hold it: plain arrays that can be saved, shown and used again."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
+from seisdict.sparse.kinds import fault_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +30,17 @@ class Dictionary:
     atoms: Array
     arrays: Mapping[str, Array] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if not isinstance(self.kind, str) or not isinstance(self.arrays, Mapping):
+            raise SeisdictError("a Dictionary takes the name of its kind, atoms, and arrays by name")
+        object.__setattr__(self, "atoms", _as_samples("atoms", self.atoms))
+        object.__setattr__(self, "arrays", {name: _as_samples(name, a) for name, a in self.arrays.items()})
+
     def check_fits(self, kinds: tuple[str, ...], shape: tuple[int, ...]) -> None:
-        """Refuse a dictionary of another method, or one whose patches do not fit data of `shape`."""
+        """Refuse a dictionary of another method, a malformed one, or one too large for data of `shape`.
+
+        Kernels trust its arrays, so every method calls this before it uses a dictionary that it was given.
+        """
         if self.kind not in kinds:
             raise SeisdictError(
                 f"dict= is of kind {self.kind} but {' or '.join(kinds)} is needed; "
@@ -36,3 +50,12 @@ class Dictionary:
         if len(patch) != len(shape) or any(p > n for p, n in zip(patch, shape, strict=True)):
             sizes = [" x ".join(map(str, each[::-1])) for each in (patch, shape)]
             raise SeisdictError(f"dict= has {sizes[0]} patches, which do not fit {sizes[1]} data; learn anew")
+        if fault := fault_in(self.kind, self.atoms, self.arrays):
+            raise SeisdictError(f"dict= {fault}; learn anew")
+
+
+def _as_samples(name: str, values: ArrayLike) -> Array:
+    with suppress(ValueError), np.errstate(over="ignore"):
+        if (array := np.asarray(values)).dtype.kind in "biuf":
+            return np.asarray(array, np.float32, order="C")
+    raise SeisdictError(f"a Dictionary's {name} must be a regular array of real numbers")

@@ -24,6 +24,8 @@ class Codes:
 
     def synthesize(self, atoms: Array) -> Array:
         """The coded signals, one a row. `atoms` may be the coding atoms on another grid."""
+        if self.chosen.max(initial=-1) >= len(atoms):
+            raise ValueError("the codes use more atoms than were given")
         signals = np.zeros((len(self.counts), atoms.shape[1]), np.float32)
         _synthesize(self.chosen, self.values, self.counts, np.ascontiguousarray(atoms, np.float32), signals)
         return signals

@@ -116,6 +116,9 @@ def _is_sparse(coefficients: Array) -> bool:
 @kernel
 def _add_sparse_product(sparse: Array, dense: Array, total: Array, transposed: bool) -> None:
     """total += sparse @ dense, or sparse.T @ dense."""
+    outer, inner = sparse.shape[::-1] if transposed else sparse.shape
+    if inner != len(dense) or total.shape != (outer, dense.shape[1]):
+        raise ValueError("the shapes of a matrix product do not match")
     for row in range(sparse.shape[0]):
         for column in range(sparse.shape[1]):
             value = sparse[row, column]

@@ -12,6 +12,8 @@ from seisdict.base.kernels import kernel
 @kernel
 def hard(coefficients: Array, thresholds: Array, variances: Array) -> Array:
     """c if |c| > λ, else 0."""
+    if not coefficients.shape[1] == len(thresholds) == len(variances):
+        raise ValueError("each atom needs one threshold and one variance")
     passed = np.empty(len(coefficients), np.float32)
     for row in range(len(coefficients)):
         total = np.float32(0)
@@ -26,6 +28,8 @@ def hard(coefficients: Array, thresholds: Array, variances: Array) -> Array:
 @kernel
 def soft(coefficients: Array, thresholds: Array, variances: Array) -> Array:
     """sign(c) max(|c| − λ, 0)."""
+    if not coefficients.shape[1] == len(thresholds) == len(variances):
+        raise ValueError("each atom needs one threshold and one variance")
     passed = np.empty(len(coefficients), np.float32)
     for row in range(len(coefficients)):
         total = np.float32(0)
@@ -40,6 +44,8 @@ def soft(coefficients: Array, thresholds: Array, variances: Array) -> Array:
 @kernel
 def wiener(coefficients: Array, signal: Array, variances: Array) -> Array:
     """c s / (s + σ²), with s the signal power expected in each coefficient."""
+    if signal.shape != coefficients.shape or coefficients.shape[1] != len(variances):
+        raise ValueError("each coefficient needs its power, and each atom one variance")
     passed = np.empty(len(coefficients), np.float32)
     for row in range(len(coefficients)):
         total = np.float32(0)

@@ -78,8 +78,12 @@ class RsfInput(ExitStack):
         with np.errstate(over="ignore", invalid="ignore"):  # what float32 cannot hold is refused later
             return samples.astype(dtype, copy=False).reshape(self.shape)
 
-    def volume(self, m8r: M8r | None = None) -> DiskVolume:
-        """The samples where they lie, in their own type. Text and pipes are copied to the datapath first."""
+    def volume(self, m8r: M8r | None = None, *, double: bool = False) -> DiskVolume:
+        """The samples where they lie, in their own type. Text and pipes are copied to the datapath first.
+
+        Text has no type of its own, and becomes float32 unless `double`.
+        """
+        self._text_dtype = np.dtype(np.float64 if double else np.float32)
         with explained(f"read {self._name}"):
             return self._through(self._reader(m8r))
 
