@@ -89,7 +89,10 @@ def from_rsf(file: RsfInput) -> Dictionary:
     if numbers.size < ends[-1] or _checksum(kind, layout, numbers) != header.keys.get("seisdict_crc32"):
         raise _damaged(header)
     parts = np.split(numbers, list(ends[:-1]))
-    atoms, *others = (part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))
+    try:
+        atoms, *others = (part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))
+    except ValueError:  # more axes, or longer empty ones, than an array can have
+        raise _damaged(header) from None
     return Dictionary(kind, atoms, dict(zip(names[1:], others, strict=True)))
 
 

@@ -20,7 +20,7 @@ from seisdict.base.errors import SeisdictError
 END_OF_HEADER = b"\x0c\x0c\x04"
 LONGEST_HEADER = 16 << 20  # bytes; a history of a hundred thousand programs
 LONGEST_TEXT = 3000  # a longer quoted value overruns the buffer of Madagascar's C programs
-MOST_AXES = 9
+MOST_AXES = 9  # Madagascar's own limit
 SAMPLE_TYPES = {
     "float": "f4",
     "double": "f8",
@@ -121,12 +121,15 @@ def read_header(stream: BufferedIOBase, name: str) -> tuple[Header, bytes | None
         mark = raw.find(END_OF_HEADER, start)
         end = len(raw) if mark < 0 else mark
         if raw.find(0, start, end) >= 0 and not raw.startswith(_UTF16_MARKS):
-            raise SeisdictError(f"{name} is binary, not RSF text; give the header (SEG-Y needs from-segy)")
+            raise _not_text(name)
         if end > LONGEST_HEADER:
             raise SeisdictError(f"{name} is no RSF header: its text runs past {LONGEST_HEADER >> 20} MB")
         if mark >= 0 or not chunk:
             ahead = None if mark < 0 else bytes(raw[mark + len(END_OF_HEADER) :])
-            return Header(_decoded(bytes(raw[:end])), name), ahead
+            text = _decoded(bytes(raw[:end]))
+            if "\0" in text or END_OF_HEADER.decode() in text:  # UTF-16 hid them from the search above
+                raise _not_text(name)
+            return Header(text, name), ahead
 
 
 def assignments(text: str, name: str) -> Iterator[tuple[str, str]]:
@@ -142,6 +145,10 @@ def assignments(text: str, name: str) -> Iterator[tuple[str, str]]:
 
 def unquoted(value: str) -> str:
     return value[1:-1] if len(value) > 1 and value[0] == value[-1] == '"' else value
+
+
+def _not_text(name: str) -> SeisdictError:
+    return SeisdictError(f"{name} is binary, not RSF text; give the header (SEG-Y needs from-segy)")
 
 
 def _decoded(raw: bytes) -> str:

@@ -1,0 +1,34 @@
+"""A quick, seeded share of tests/fuzzing.py, and what its long runs found."""
+
+import fuzzing
+import numpy as np
+import pytest
+from processes import embedded
+from seisdict import SeisdictError, load_dictionary
+from seisdict.files.dictionaries import _checksum
+from seisdict.files.rsf.reading import read_rsf
+
+
+@pytest.mark.parametrize(("target", "cases"), [("header", 600), ("dictionary", 150)])
+def test_damaged_files_are_read_or_refused(tmp_path, monkeypatch, target, cases):
+    monkeypatch.chdir(tmp_path)
+    accepted = sum(fuzzing.passes(target, seed) for seed in range(cases))
+    assert cases / 20 < accepted < cases / 2
+
+
+@pytest.mark.parametrize("hidden", ["\0", "\x0c\x0c\x04"])
+def test_utf16_cannot_hide_bytes_that_would_ruin_the_results_header(tmp_path, hidden):
+    (tmp_path / "a@").write_bytes(bytes(4))
+    text = f'n1=1 data_format=float in="{tmp_path}/a@"\n{hidden}'
+    (tmp_path / "a.rsf").write_text(text, encoding="utf-16")
+    with pytest.raises(SeisdictError, match="not RSF text"):
+        read_rsf(tmp_path / "a.rsf")
+
+
+@pytest.mark.parametrize("lengths", ["0" + ",1" * 70, "0,999999999999,999999999999"])
+def test_a_shape_that_no_array_can_have_is_refused(tmp_path, lengths):
+    checksum = _checksum("slope", [f"atoms:{lengths}"], np.zeros(0))
+    keys = f"version=1 kind=slope arrays=1 array1=atoms:{lengths} crc32={checksum}".split()
+    (tmp_path / "d.rsf").write_bytes(embedded(np.zeros((2, 2)), " ".join(f"seisdict_{key}" for key in keys)))
+    with pytest.raises(SeisdictError, match="damaged"):
+        load_dictionary(tmp_path / "d.rsf")
