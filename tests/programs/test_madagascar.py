@@ -38,7 +38,7 @@ class Site:
         return run(command, self.folder, env=self.env | {"OMP_NUM_THREADS": "2"})
 
     def install(self, *arguments):
-        return seisdict(self.folder, "install", *arguments, env=self.env)
+        return seisdict(self.folder, "install", "compile=n", *arguments, env=self.env)
 
     def samples(self, name):
         return read_rsf(self.folder / f"{name}.rsf")[0]

@@ -14,6 +14,7 @@ from seisdict.programs.manual import help_page
 COMMANDS = {
     "demo": ("demo", "main", "Recover a noisy, gappy gather and draw the result"),
     "install": ("install", "main", "Register the programs with Madagascar, or undo that"),
+    "compile": ("compile", "main", "Compile the kernels now, so that no run has to"),
     "qc": ("qc", "main", "Draw and measure what a program removed"),
     "from-segy": ("segy", "from_segy_main", "Put SEG-Y traces on a regular grid, as RSF and a mask"),
     "to-segy": ("segy", "to_segy_main", "Write a result as SEG-Y with the original headers"),

@@ -22,6 +22,7 @@ from seisdict.methods.catalogue import METHODS, Method
 from seisdict.options.declare import Declared, option
 from seisdict.programs import manual
 from seisdict.programs.arguments import CommandLine
+from seisdict.programs.compile import compile_kernels
 from seisdict.programs.filters import command_for
 
 MARK = b"# Written by seisdict install"  # on every file that undo=y may remove
@@ -34,6 +35,7 @@ Contents = dict[Path, bytes | None]  # what files should hold, in the order of w
 class InstallOptions(Declared):
     rsfroot: str | None = option("text", "the Madagascar installation; default RSFROOT")
     undo: bool = option("bool", "remove what was installed", False)
+    compile: bool = option("bool", "also compile the kernels, as seisdict compile does", True)
 
 
 def main(arguments: list[str]) -> None:
@@ -47,7 +49,10 @@ def main(arguments: list[str]) -> None:
     line.refuse_unknown()
     given = options.rsfroot or os.environ.get("RSFROOT")
     if not given:
-        raise SeisdictError("RSFROOT is not set; source Madagascar's env.sh, or give rsfroot=")
+        raise SeisdictError(
+            "RSFROOT is not set; source Madagascar's env.sh, or give rsfroot= "
+            "(without Madagascar, seisdict compile is all there is to do)"
+        )
     root = Path(given).expanduser().resolve()
     packages = _packages_of(root)
     with ExitStack() as rollback:
@@ -61,6 +66,8 @@ def main(arguments: list[str]) -> None:
         rollback.pop_all()
     programs = ", ".join(method.program for method in METHODS.values())
     print(f"{programs} are {'not registered' if options.undo else 'registered'} with Madagascar in {root}")
+    if options.compile and not options.undo:
+        compile_kernels()
 
 
 def _packages_of(root: Path) -> list[Path]:
