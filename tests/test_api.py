@@ -30,7 +30,8 @@ def test_each_function_declares_and_documents_its_options(name):
     data, *keywords = inspect.signature(function).parameters.values()
     assert data.name == "data"
     assert all(
-        each.kind is each.KEYWORD_ONLY and f"\n{each.name} : " in function.__doc__ for each in keywords
+        each.kind is each.KEYWORD_ONLY and f"\n{each.name} : " in inspect.getdoc(function)
+        for each in keywords
     )
     assert ("dip" in {each.name for each in keywords}) == (name == "seislet_dsd")
     with pytest.raises(TypeError, match="did you mean 'sigma'"):
@@ -105,7 +106,6 @@ def spoiled(value):
         (NOISY, {"dict": np.eye(4)}, "must be a Dictionary"),
         (NOISY, {"dictout": "no/such/folder/dict.rsf"}, "folder"),
         (NOISY * 1j, {}, "real numbers"),
-        (np.ma.masked_less(NOISY, 0), {}, "masked array"),
         (np.zeros((0, 4)), {}, "no trace"),
         (np.ones((2,) * 6), {"ndim": 6}, "at most 5"),
     ],

@@ -1,4 +1,4 @@
-"""Write what follows from the declarations in options/: the five mains and docs/parameters.md.
+"""Write what follows from the declarations in options/: the mains, the functions and docs/parameters.md.
 
 Run `python tools/write_reference.py` after adding or changing a parameter or a method.
 """
@@ -6,9 +6,11 @@ Run `python tools/write_reference.py` after adding or changing a parameter or a 
 import re
 from pathlib import Path
 
+from functions import FUNCTIONS, function_text
 from seisdict.methods.catalogue import METHODS, Method
 from seisdict.options.common import Options
 from seisdict.options.declare import Parameter
+from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
 from seisdict.programs.manual import (
     COMMENTS,
@@ -98,6 +100,7 @@ def reference_text() -> str:
     groups = {
         "All programs: the result": Options.parameters(),
         "All programs: files": Files.parameters(),
+        "All programs: the grid for `coords=`": OutputGrid.parameters(),
         "All programs: running": Running.parameters(),
         "All programs: Madagascar's conventions": CONVENTIONS,
     }
@@ -112,7 +115,10 @@ def reference_text() -> str:
 
 def generated() -> dict[Path, str]:
     mains = {ROOT / "user" / "seisdict" / f"M{name}.py": main_text(each) for name, each in METHODS.items()}
-    return mains | {ROOT / "docs" / "parameters.md": reference_text()}
+    functions = {
+        ROOT / "user" / "seisdict" / "api" / f"_{each.name}.py": function_text(each) for each in FUNCTIONS
+    }
+    return mains | functions | {ROOT / "docs" / "parameters.md": reference_text()}
 
 
 if __name__ == "__main__":
@@ -120,5 +126,5 @@ if __name__ == "__main__":
         if not path.exists() or path.read_text(encoding="utf-8") != text:
             path.parent.mkdir(exist_ok=True)
             path.write_text(text, encoding="utf-8")
-            path.chmod(0o755 if path.suffix == ".py" else 0o644)
+            path.chmod(0o755 if text.startswith("#!") else 0o644)
             print(f"wrote {path.relative_to(ROOT)}")

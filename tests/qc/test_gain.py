@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from seisdict.qc import comparison, measures
 from seisdict.qc.comparison import Comparison
-from seisdict.qc.gain import local_rms
 from seisdict.qc.measures import energies, leakage
+from seisdict.survey.gain import local_rms
 from seisdict.survey.volumes import ArrayVolume, whole
 from synthetic import events, noisy
 

@@ -23,12 +23,12 @@ MB = 1 << 20
 )
 def test_cores_cover_the_output_once_and_halos_surround_them(shape, halo, grid, factor):
     axes = len(shape)
-    layout = Layout(tuple(shape), tuple(range(axes)), axes, factor)
+    layout = Layout(tuple(shape), tuple(range(axes)), axes, (*[factor] * (axes - 1), 1))
     tiling = Tiling.plan(layout, Footprint((halo,) * axes, 100, (grid,) * axes), 50_000)
     covered = np.zeros(layout.refined, int)
     for number in range(len(tiling)):
         tile = tiling.tile(number)
-        fine = tile.refined(factor, shape[-2])
+        fine = tile.refined(layout.factors, layout.shape)
         covered[fine.padded][fine.inner()] += 1
         assert tiling.number_at([cut.start for cut in tile.core]) == number
         assert math.prod(extent(tile.padded, shape)) <= tiling.capacity

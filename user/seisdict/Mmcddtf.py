@@ -17,6 +17,7 @@ Without it, dead traces and mutes stay zero.
 # par.float("strength", 1)  # [0 to 1000] multiplier on the noise level
 # par.string("reject")  # [common] coherent energy that is noise; common is one waveform on all channels
 # par.float("steepest")  # [0 to 1e+06] steepest signal, in samples a trace; what is steeper is noise
+# par.float("slowest")  # [from 1e-30] steepest= as a velocity, in the units of d2 over those of d1
 # par.bool("denoise", n)  # [y/n] when filling traces, denoise the recorded ones too
 # par.int("seed", 0)  # [from 0] seed of all random choices
 # par.string("frame")  # [haar,spline,dct] initial frame; implies preset=paper
@@ -31,11 +32,26 @@ Without it, dead traces and mutes stay zero.
 # par.string("select", "montecarlo")  # [montecarlo,random,regular,full] how training patches are chosen
 # par.float("k")  # [from 0] keep a patch with probability k times its relative variance
 # par.float("percent")  # [0 to 100] percentage of all patches to train on
-# par.string("mask")  # input file: non-zero where known, per trace or per sample; auto: zero traces are gaps
+# par.string("mask")  # input file: non-zero where known, per trace or per sample; auto: zero, null and NaN traces are gaps
+# par.string("noise")  # input file: noise alone, of any length; or FROM:TO, times of the input that hold no signal
+# par.string("coords")  # input file: 1 to 4 coordinates of each trace, axis 2 first; n2= o2= d2= ... give the grid
 # par.string("dict")  # input file: saved dictionary to use in place of learning
 # par.string("dictout")  # output file: save the learned dictionary
 # par.string("residual")  # output file: also write input minus output
+# par.string("error")  # output file: also write the expected RMS error of each trace that was made
 # par.string("io", "auto")  # [auto,m8r,builtin] how RSF is read and written
+# par.int("n2")  # [from 1] with coords=, nodes on axis 2; default enough to reach the last trace
+# par.float("o2")  # with coords=, first node on axis 2; default the least coordinate
+# par.float("d2")  # with coords=, interval on axis 2; default from n2= and the last trace
+# par.int("n3")  # [from 1] with coords=, nodes on axis 3; default enough to reach the last trace
+# par.float("o3")  # with coords=, first node on axis 3; default the least coordinate
+# par.float("d3")  # with coords=, interval on axis 3; default from n3= and the last trace
+# par.int("n4")  # [from 1] with coords=, nodes on axis 4; default enough to reach the last trace
+# par.float("o4")  # with coords=, first node on axis 4; default the least coordinate
+# par.float("d4")  # with coords=, interval on axis 4; default from n4= and the last trace
+# par.int("n5")  # [from 1] with coords=, nodes on axis 5; default enough to reach the last trace
+# par.float("o5")  # with coords=, first node on axis 5; default the least coordinate
+# par.float("d5")  # with coords=, interval on axis 5; default from n5= and the last trace
 # par.int("threads")  # [1 to 4096] threads; default OMP_NUM_THREADS, else the cores allowed
 # par.int("memsize")  # [from 1] memory for samples in megabytes; default RSFMEMSIZE
 # par.float("holdout", 0)  # [0 to 0.5] share of recorded traces withheld to report the SNR of filling

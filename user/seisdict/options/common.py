@@ -2,10 +2,10 @@
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
 
-from seisdict.base.errors import SeisdictWarning
+from seisdict.base.errors import SeisdictError, SeisdictWarning
 from seisdict.options.declare import Declared, option
 
 
@@ -18,6 +18,8 @@ class Options(Declared):
     # Settings that do nothing when a dictionary is given, and when no trace is made.
     LEARNING_ONLY: ClassVar[tuple[str, ...]] = ()
     FILLING_ONLY: ClassVar[tuple[str, ...]] = ()
+    # Settings in samples a trace.
+    SLOPES: ClassVar[tuple[str, ...]] = ("steepest",)
 
     preset: str = option(
         "choice",
@@ -39,18 +41,23 @@ class Options(Declared):
     steepest: float | None = option(
         "float", "steepest signal, in samples a trace; what is steeper is noise", low=0, high=1e6
     )
+    slowest: float | None = option(
+        "float", "steepest= as a velocity, in the units of d2 over those of d1", low=1e-30
+    )
     denoise: bool = option("bool", "when filling traces, denoise the recorded ones too", False)
     seed: int = option("int", "seed of all random choices", 0, low=0)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         self.check()
+        if self.steepest is not None and self.slowest is not None:
+            raise SeisdictError("steepest= and slowest= set the same limit; give only one")
         if self.preset is None:
             object.__setattr__(self, "preset", "paper" if self.given(self.PUBLISHED_ONLY) else "best")
         if self.preset != "paper":
             self.drop(self.PUBLISHED_ONLY, f"it belongs to preset=paper, and preset={self.preset} was given")
         if reason := self.why_no_noise_model():
-            self.drop(("reject", "steepest"), reason)
+            self.drop(("reject", "steepest", "slowest"), reason)
 
     def check(self) -> None:
         """Refuse values that contradict each other."""
@@ -66,6 +73,14 @@ class Options(Declared):
     def refinement(self, trace_axes: int) -> tuple[int, ...]:
         """Output trace intervals for each input interval along each trace axis, in array order."""
         return (1,) * trace_axes
+
+    def respaced(self, ratio: float) -> Self:
+        """The same request of traces that lie `ratio` times as far apart."""
+        parameters = self.parameters()
+        slopes = {
+            name: parameters[name].clamped(ratio * getattr(self, name)) for name in self.given(self.SLOPES)
+        }
+        return replace(self, **slopes)
 
     def given(self, names: Iterable[str]) -> list[str]:
         parameters = self.parameters()

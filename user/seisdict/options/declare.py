@@ -38,10 +38,15 @@ class Parameter:
             return numbers
         return self._number(name, value) if self.kind in ("int", "float") else value
 
+    def clamped(self, value: float) -> Any:
+        """The allowed value nearest to `value`."""
+        value = value if self.low is None else max(value, self.low)
+        return value if self.high is None else min(value, self.high)
+
     def _number(self, name: str, value: Any) -> float:
         whole = self.kind != "float"
         wanted = Integral if whole else Real
-        if isinstance(value, bool) or not isinstance(value, wanted) or not math.isfinite(value):
+        if isinstance(value, bool) or not isinstance(value, wanted) or not _is_finite(value):
             raise SeisdictError(f"{name}={value} must be a {'whole' if whole else 'finite'} number")
         number = int(value) if isinstance(value, Integral) and whole else float(value)
         if self.low is not None and number < self.low:
@@ -49,6 +54,13 @@ class Parameter:
         if self.high is not None and number > self.high:
             raise SeisdictError(f"{name}={value} must be at most {self.high:g}")
         return number
+
+
+def _is_finite(number: Any) -> bool:
+    try:
+        return math.isfinite(number)
+    except OverflowError:  # an integer beyond any float
+        return False
 
 
 def option(

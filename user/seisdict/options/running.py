@@ -10,10 +10,19 @@ from seisdict.options.declare import Declared, option
 class Files(Declared):
     """Side inputs and outputs, the same in every program."""
 
-    mask: Any = option("input", "non-zero where known, per trace or per sample; auto: zero traces are gaps")
+    mask: Any = option(
+        "input", "non-zero where known, per trace or per sample; auto: zero, null and NaN traces are gaps"
+    )
+    noise: Any = option(
+        "input", "noise alone, of any length; or FROM:TO, times of the input that hold no signal"
+    )
+    coords: Any = option(
+        "input", "1 to 4 coordinates of each trace, axis 2 first; n2= o2= d2= ... give the grid"
+    )
     dict: Any = option("input", "saved dictionary to use in place of learning")
     dictout: Any = option("output", "save the learned dictionary")
     residual: Any = option("output", "also write input minus output")
+    error: Any = option("output", "also write the expected RMS error of each trace that was made")
     io: str = option("choice", "how RSF is read and written", "auto", choices=("auto", "m8r", "builtin"))
 
 
@@ -31,3 +40,12 @@ class Running(Declared):
     scheduler: Any = option("text", "Dask scheduler: its address, its file, or local to start one")
     checkpoint: Any = option("text", "folder that keeps finished tiles, so that a killed job resumes")
     verb: bool = option("bool", "report what was estimated and chosen", False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sampling(Declared):
+    """What a program reads in the header, and a function must be told."""
+
+    d1: float | None = option(
+        "float", "interval between samples, for slowest=; d2= ... are those between traces"
+    )

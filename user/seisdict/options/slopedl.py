@@ -14,6 +14,8 @@ class SlopeDlOptions(Options):
         *("patch", "atoms", "sparsity", "niter", "training", "curvature"),
     )
 
+    SLOPES: ClassVar[tuple[str, ...]] = (*Options.SLOPES, "pmin", "pmax")
+
     factor: int = option("int", "output trace intervals for each input one; 1 denoises", 1, low=1, high=1000)
     atoms: int | None = option("int", "atoms in the dictionary of each window", low=1, high=10000)
     sparsity: int | None = option("int", "most atoms in a patch while learning", low=1)

@@ -59,6 +59,11 @@ class CommandLine:
             raise SeisdictError(f"{name}= has no value; give one, with no space after the =, or leave it out")
         return parameter.checked(name, None if text is None else _converted(name, text, parameter))
 
+    def typed_among(self, names: Iterable[str]) -> list[str]:
+        """Those of `names` that were given directly. None of them is unknown from now on."""
+        self._known.update(names)
+        return [name for name in names if name in self._typed]
+
     def warn_of_unknown(self, ignored: Iterable[str] = ()) -> None:
         for key, nearest in self._unknown():
             if key not in ignored:

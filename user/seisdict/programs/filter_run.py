@@ -4,20 +4,24 @@ import logging
 import math
 import time
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.files import dictionaries
-from seisdict.files.rsf.header import Header
+from seisdict.files.places import spool_parent
 from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.through_m8r import M8r
 from seisdict.files.rsf.writing import Placement, RsfOutput
+from seisdict.programs import header_axes
 from seisdict.programs.console import progress_bar
 from seisdict.programs.request import Request
+from seisdict.survey.coordinates import Coordinates
+from seisdict.survey.given import Given, with_slope_limit
 from seisdict.survey.layout import Layout, sizes
 from seisdict.survey.volumes import ArrayVolume, Volume
 
@@ -25,28 +29,42 @@ if TYPE_CHECKING:
     from seisdict.survey.run import Summary
 
 MOST_HELD = 64 << 20  # bytes of whole files kept in memory, beside the budget that the tiles use
+HELD_SHARE = 1 / 8  # of memsize=, so that a small one is not swamped
 log = logging.getLogger(__name__)
 
 
-def run_job(request: Request) -> None:
+def run_request(request: Request) -> None:
     with ExitStack() as files:
         inputs = _open_inputs(request, files)
-        header = inputs["in"].header
-        refined = Layout.of(request.method, header.shape, request.options).refined
-        spacings = _spacings(header, refined, request.options.refinement(1)[0])
+        header, method = inputs["in"].header, request.method
+        if "coords" in inputs:
+            values = inputs["coords"].volume(double=True)
+            coordinates = Coordinates.of(values, math.prod(header.shape[:-1]), request.grid)
+            layout = Layout.of(method, (*coordinates.nodes, header.shape[-1]), request.options)
+            keys = header_axes.grid_keys(coordinates.axes, header, inputs["coords"].header)
+        else:
+            request = replace(request, options=header_axes.within_patches(request.options, header, method))
+            coordinates, layout = None, Layout.of(method, header.shape, request.options)
+            keys = header_axes.refined_keys(header, layout)
+
+        def interval(number: int) -> float | None:
+            if coordinates is not None and number > 1:
+                return coordinates.axes[number - 2].d
+            return header_axes.interval(header, number)
+
+        request = replace(request, options=with_slope_limit(request.options, layout, interval))
         outputs = _open_outputs(request, inputs, files)
-        shapes = {
-            tag: shape for tag, shape in (("residual", header.shape), ("out", refined)) if tag in outputs
-        }
+        possible = {"residual": header.shape, "error": (*layout.refined[:-1], 1), "out": layout.refined}
+        shapes = {tag: shape for tag, shape in possible.items() if tag in outputs}
         if request.dry_run:
             for tag, shape in shapes.items():
                 outputs[tag].write_nothing(shape)
         else:
-            summary = _compute(request, inputs, outputs, shapes)
+            summary = _compute(request, inputs, coordinates, outputs, shapes)
             if "dictout" in outputs:
                 _save_dictionary(summary, outputs["dictout"])
         for tag in shapes:  # stdout comes last: the next program may open the others when it sees a header
-            outputs[tag].publish(header, spacings if tag == "out" else {})
+            outputs[tag].publish(header, {} if tag == "residual" else keys)
 
 
 def _named(standard: str, **sides: str | None) -> dict[str, str | None]:
@@ -55,18 +73,25 @@ def _named(standard: str, **sides: str | None) -> dict[str, str | None]:
 
 
 def _open_inputs(request: Request, files: ExitStack) -> dict[str, RsfInput]:
-    mask = None if request.files.mask == "auto" else request.files.mask
+    given = request.files
+    mask = None if given.mask == "auto" else given.mask
+    noise = None if given.noise is None or header_axes.is_window(given.noise) else given.noise
+    names = _named("in", mask=mask, dip=request.dip, noise=noise, coords=given.coords, dict=given.dict)
     return {
+        # Even a dry run reads the coordinates, on which the output's axes may depend.
         tag: files.enter_context(
-            RsfInput(name, f"{tag}=", datapath=request.datapath, header_only=request.dry_run)
+            RsfInput(
+                name, f"{tag}=", datapath=request.datapath, header_only=request.dry_run and tag != "coords"
+            )
         )
-        for tag, name in _named("in", mask=mask, dip=request.dip, dict=request.files.dict).items()
+        for tag, name in names.items()
     }
 
 
 def _open_outputs(request: Request, inputs: dict[str, RsfInput], files: ExitStack) -> dict[str, RsfOutput]:
     outputs: dict[str, RsfOutput] = {}
-    for tag, name in _named("out", residual=request.files.residual, dictout=request.files.dictout).items():
+    given = request.files
+    for tag, name in _named("out", residual=given.residual, error=given.error, dictout=given.dictout).items():
         opened: list[RsfInput | RsfOutput] = [*inputs.values(), *outputs.values()]
         in_use: tuple[Path, ...] = tuple(path for each in opened for path in (each.path, each.binary) if path)
         out = request.out if tag == "out" else None
@@ -75,45 +100,53 @@ def _open_outputs(request: Request, inputs: dict[str, RsfInput], files: ExitStac
     return outputs
 
 
-def _spacings(header: Header, refined: Shape, factor: int) -> dict[str, Any]:
-    """The sampling interval of the axis that gains traces."""
-    lengths = enumerate(zip(header.shape[::-1], refined[::-1], strict=True), 1)
-    return {f"d{axis}": header.number(f"d{axis}", 1.0) / factor for axis, (old, new) in lengths if old != new}
-
-
 def _compute(
-    request: Request, inputs: dict[str, RsfInput], outputs: dict[str, RsfOutput], shapes: dict[str, Shape]
+    request: Request,
+    inputs: dict[str, RsfInput],
+    coordinates: Coordinates | None,
+    outputs: dict[str, RsfOutput],
+    shapes: dict[str, Shape],
 ) -> "Summary":
     dictionary = dictionaries.from_rsf(inputs["dict"]) if "dict" in inputs else None
-    m8r = M8r.chosen_by(request.files.io)
+    m8r, header, window = M8r.chosen_by(request.files.io), inputs["in"].header, None
+    if "noise" in inputs:
+        header_axes.require_same_sampling(inputs["noise"].header, header)
+    elif request.files.noise is not None:
+        window = header_axes.window_of(request.files.noise, header)
+    from seisdict.survey.outputs import Outputs
     from seisdict.survey.run import memory_budget, run_survey
 
     running, started = request.running, time.monotonic()
-    sampled = {tag: file for tag, file in inputs.items() if tag != "dict"}
+    sampled = {tag: file for tag, file in inputs.items() if tag not in ("dict", "coords")}
     size = 4 * sum(map(math.prod, [*(file.shape for file in sampled.values()), *shapes.values()]))
-    in_memory = size <= min(memory_budget(running) // 8, MOST_HELD) and not (
+    in_memory = size <= min(HELD_SHARE * memory_budget(running), MOST_HELD) and not (
         running.scheduler or running.checkpoint
     )
     log.info("%s samples, kept %s", sizes(inputs["in"].shape), "in memory" if in_memory else "on disk")
 
     volumes: dict[str, Volume] = {
-        tag: ArrayVolume(file.read(m8r)) if in_memory else file.volume() for tag, file in sampled.items()
+        tag: ArrayVolume(file.read(m8r)) if in_memory else file.volume(m8r) for tag, file in sampled.items()
     }
     results = {tag: np.zeros(shape, np.float32) for tag, shape in shapes.items() if in_memory}
     for tag, shape in shapes.items():
-        volumes[tag] = ArrayVolume(results[tag]) if in_memory else outputs[tag].volume(shape)
+        volumes[tag] = ArrayVolume(results[tag]) if in_memory else outputs[tag].volume(shape, m8r=m8r)
+    mask, noise = volumes.get("mask", request.files.mask), volumes.get("noise", window)
+    given = Given(volumes["in"], mask, volumes.get("dip"), noise, coordinates, dictionary)
+    if "error" in outputs:
+        given.require_errors(request.options)
     with progress_bar(request.method.program):
         summary = run_survey(
             request.method,
-            volumes["in"],
-            volumes["out"],
+            given,
+            Outputs(volumes["out"], volumes.get("residual"), volumes.get("error")),
             request.options,
             running,
-            mask=volumes.get("mask", request.files.mask),
-            dip=volumes.get("dip"),
-            dictionary=dictionary,
             want_dictionary="dictout" in outputs,
-            residual=volumes.get("residual"),
+            scratch=spool_parent(request.datapath),
+        )
+    if "error" in outputs and not summary.has_errors:
+        log.warning(
+            "error= holds only zeros, because no error was estimated; they do not mean an exact result"
         )
     for tag, samples in results.items():
         outputs[tag].write(samples, m8r)

@@ -53,9 +53,9 @@ def _run(method: Method, arguments: Sequence[str]) -> None:
     # Loading Numba makes many lasting objects. Sparing them the collector's visits saves a fifth of a second.
     gc.set_threshold(100_000)
     _keep_freed_memory()
-    from seisdict.programs.filter_run import run_job
+    from seisdict.programs.filter_run import run_request
 
-    run_job(request)
+    run_request(request)
     gc.freeze()
 
 

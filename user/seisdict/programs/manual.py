@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from seisdict import __version__
 from seisdict.methods.catalogue import Method
 from seisdict.options.declare import Declared, Parameter
+from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
 
 DIP = Parameter("input", "local slopes in samples a trace, as from sfdip; estimated if absent")
@@ -30,7 +31,8 @@ TYPE_NAMES = {"choice": "string", "text": "string", "input": "file", "output": "
 def parameters_of(method: Method) -> dict[str, Parameter]:
     """Everything that the program of `method` takes."""
     dip = {"dip": DIP} if method.takes_dip else {}
-    return method.options.parameters() | dip | Files.parameters() | Running.parameters() | CONVENTIONS
+    shared = Files.parameters() | OutputGrid.parameters() | Running.parameters() | CONVENTIONS
+    return method.options.parameters() | dip | shared
 
 
 def synopsis_of(method: Method) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.options.qc import GAIN_WINDOW
-from seisdict.qc.gain import common_level, divided
+from seisdict.survey.gain import common_level, divided
 from seisdict.survey.inputs import Inputs
 from seisdict.survey.layout import Layout, sizes
 from seisdict.survey.volumes import Box, Volume

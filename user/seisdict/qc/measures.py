@@ -8,7 +8,7 @@ import numpy as np
 from seisdict.base import progress
 from seisdict.base.arrays import Array
 from seisdict.qc.comparison import BOX_SAMPLES, Comparison, Piece
-from seisdict.qc.gain import divided, local_rms
+from seisdict.survey.gain import divided, local_rms
 from seisdict.survey.volumes import slabs
 from seisdict.transforms.slopes import smooth_quotient
 

@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from seisdict.base.arrays import Array
 from seisdict.qc.comparison import BOX_SAMPLES, Comparison
-from seisdict.qc.gain import divided, local_rms
+from seisdict.survey.gain import divided, local_rms
 from seisdict.survey.inputs import Inputs
 from seisdict.survey.layout import Layout
 from seisdict.survey.volumes import Volume, slabs

@@ -21,6 +21,7 @@ from seisdict.base.errors import SeisdictError
 from seisdict.sparse.dictionary import Dictionary
 
 Arrays = dict[str, Array]
+FORMAT = 2  # of the pieces
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class Checkpoint:
     @classmethod
     def open(cls, path: str | os.PathLike[str], job: dict[str, Any]) -> "Checkpoint":
         """Start a checkpoint for `job`, or take up one that the same job left."""
-        folder, text = Path(path).absolute(), json.dumps(job, indent=1, sort_keys=True)
+        folder, text = Path(path).absolute(), json.dumps(job | {"format": FORMAT}, indent=1, sort_keys=True)
         record = folder / "job.json"
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -45,6 +46,11 @@ class Checkpoint:
             raise SeisdictError(
                 f"checkpoint={path} has a job.json that is not ours; name another folder"
             ) from None
+        if earlier.get("version") != now["version"] or earlier.get("format") != FORMAT:
+            raise SeisdictError(
+                f"checkpoint={path} is from another version of seisdict; finish the job with that, "
+                "delete the folder or name another"
+            )
         if changed := [key for key in now if earlier.get(key) != now[key]]:
             raise SeisdictError(
                 f"checkpoint={path} is from a job that differs in {', '.join(changed)}; "
@@ -54,7 +60,7 @@ class Checkpoint:
 
     def kept(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
         """The piece called `name`, computed only if it is absent or damaged."""
-        path = self.folder / f"{self.stamp}-{name}.npz"
+        path = self._path(name)
         try:
             with open(path, "rb") as file, np.load(file) as saved:
                 return dict(saved)
@@ -64,6 +70,12 @@ class Checkpoint:
         with _written_whole(path) as piece:
             np.savez(piece, **arrays)
         return arrays
+
+    def discard(self, name: str) -> None:
+        self._path(name).unlink(missing_ok=True)
+
+    def _path(self, name: str) -> Path:
+        return self.folder / f"{self.stamp}-{name}.npz"
 
 
 def packed(dictionary: Dictionary | None) -> Arrays:

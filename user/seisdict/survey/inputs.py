@@ -1,8 +1,8 @@
 """The samples, mask and slopes of a job: checked against each other, then read a block at a time."""
 
-import hashlib
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from itertools import accumulate
 from operator import mul
 from typing import Literal
@@ -11,10 +11,12 @@ import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
-from seisdict.survey.layout import Layout, sizes
-from seisdict.survey.volumes import Box, Volume, slabs
+from seisdict.survey.layout import Layout, longer_axes, sizes
+from seisdict.survey.nulls import SHORTEST_NULL, SURELY_ABSURD, holds_only, is_null
+from seisdict.survey.volumes import Box, Volume
 
 Mask = Volume | Literal["auto"] | None
+SAMPLES_A_READ = 1 << 20  # a few megabytes, small beside any tile
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,18 +26,12 @@ class Block:
     data: Array
     known: Array | None
     dip: Array | None
+    noise: Array | None = None
+    nulls: Array | None = None  # the value of each null trace, which is zero in `data`; 0 for the others
 
     def live(self) -> Array:
         """True where a sample was recorded and is not zero."""
         return self.data != 0 if self.known is None else (self.data != 0) & self.known
-
-
-@dataclass(frozen=True)
-class Scan:
-    """What one pass over the inputs found."""
-
-    loudest: Shape  # position of the largest recorded sample
-    digest: str  # of everything that can shape the result, if it was asked for
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,85 +42,97 @@ class Inputs:
     data: Volume
     mask: Mask
     dip: Volume | None
+    absurd: float = SURELY_ABSURD  # a constant trace of this size or more is a null
 
     @classmethod
     def of(cls, layout: Layout, data: Volume, mask: Mask, dip: Volume | None) -> "Inputs":
         if mask is not None and not isinstance(mask, str):
             mask = mask.reshaped(layout.arranged(_mask_shape(mask.shape, layout.given)))
         if dip is not None:
-            if _longer_axes(dip.shape) != _longer_axes(layout.given):
+            if longer_axes(dip.shape) != longer_axes(layout.given):
                 raise SeisdictError(
                     f"dip= is {sizes(dip.shape)} but the data are {sizes(layout.given)}; "
-                    "give one slope a sample, along axis 2 only"
+                    "give one slope a sample, along axis 2 only, as sfdip n4=0 does for a cube"
                 )
             dip = dip.reshaped(layout.shape)
         return cls(layout, data.reshaped(layout.shape), mask, dip)
 
     def read(self, box: Box) -> Block:
+        """Null traces come as dead ones, and with mask=auto so do traces of NaN."""
         data = _single(self.data.read(box))
         dip = None if self.dip is None else _single(self.dip.read(box))
-        return Block(data, self._known(box, data), dip)
+        if self.layout.given[-1] != self.layout.shape[-1]:  # a time slice: each sample is a trace
+            return Block(data, data != 0 if self.mask == "auto" else self._known(box), dip)
+        first = data[..., :1]
+        null = is_null(first, self.absurd) & (self.layout.shape[-1] >= SHORTEST_NULL)
+        gap = (null | (first == 0) | ~np.isfinite(first)) if self.mask == "auto" else null
+        gap = self._constant(box, data, gap)
+        if self.mask == "auto":
+            return Block(np.where(gap, np.float32(0), data) if first[gap].any() else data, ~gap, dip)
+        if not gap.any():
+            return Block(data, self._known(box), dip)
+        return Block(np.where(gap, np.float32(0), data), self._known(box), dip, nulls=np.where(gap, first, 0))
 
     def gather(self, box: Box) -> Block:
         """A block within one gather, without the axes that count gathers."""
         block, one = self.read(box), (0,) * len(self.layout.gathers)
-        known, dip = (None if each is None else each[one] for each in (block.known, block.dip))
-        return Block(block.data[one], known, dip)
+        known, dip, nulls = (
+            None if each is None else each[one] for each in (block.known, block.dip, block.nulls)
+        )
+        return Block(block.data[one], known, dip, nulls=nulls)
+
+    def moved(self, move: Callable[[Volume], Volume]) -> "Inputs":
+        """The same inputs, with each volume where `move` puts it."""
+        mask = self.mask if self.mask is None or isinstance(self.mask, str) else move(self.mask)
+        return replace(self, data=move(self.data), mask=mask, dip=self.dip and move(self.dip))
+
+    def place_of(self, position: Shape, first_axis: int = 1) -> str:
+        """A position on the layout's axes, as users write it."""
+        theirs = np.unravel_index(np.ravel_multi_index(position, self.layout.shape), self.layout.given)
+        return ", ".join(f"i{axis}={i}" for axis, i in enumerate(theirs[::-1], 1) if axis >= first_axis)
 
     def finite(self, box: Box, name: str) -> Block:
         """`read`, refusing NaN and infinity unless marked missing. Messages call the data `name`."""
         block = self.read(box)
         good = np.isfinite(block.data) if block.known is None else np.isfinite(block.data) | ~block.known
-        self._require(good, box, block.data, name, "remove it, or mark it missing with mask=")
+        self._require(
+            good,
+            box,
+            block.data,
+            name,
+            "remove it, or mark it missing with mask= (auto does for whole traces)",
+        )
         if block.dip is not None:
             self._require(np.isfinite(block.dip), box, block.dip, "dip=", "give finite slopes")
         return block
 
-    def scan(self, digest: bool) -> Scan:
-        """Refuse what no method can use, before any of it is computed."""
-        any_known, peak, loudest, hashed = False, 0.0, (0,) * len(self.layout.shape), hashlib.sha256()
-        for box in slabs(self.layout.shape):
-            block = self.finite(box, "the input")
-            size = np.abs(block.data)
-            if block.known is not None:
-                np.copyto(size, 0, where=~block.known)
-                any_known |= bool(block.known.any())
-            if size.max() > peak:
-                peak, loudest = size.max(), _position(box, size.shape, size.argmax())
-            for each in (block.data, block.known, block.dip) if digest else ():
-                hashed.update(b"-" if each is None else np.ascontiguousarray(each).data)
-        if self.mask is not None and not any_known:
-            reason = "mask=auto finds only zero traces" if self.mask == "auto" else "the mask is all zero"
-            raise SeisdictError(f"{reason}, so nothing is known to fill from")
-        return Scan(loudest, hashed.hexdigest() if digest else "")
-
-    def _known(self, box: Box, data: Array) -> Array | None:
-        if self.mask is None:
+    def _known(self, box: Box) -> Array | None:
+        if self.mask is None or isinstance(self.mask, str):
             return None
-        if not isinstance(self.mask, str):
-            values = self.mask.read(box if self.mask.shape[-1] > 1 else (*box[:-1], slice(0, 1)))
-            self._require(np.isfinite(values), box, values, "mask=", "use 0 for missing and 1 for known")
-            return values != 0
-        if self.layout.given[-1] != self.layout.shape[-1]:  # a time slice: each sample is a trace
-            return data != 0
-        known = (data != 0).any(axis=-1, keepdims=True)
-        samples, part = self.layout.shape[-1], data.shape[-1]
-        if part < samples and not known.all():  # a trace that is muted in this block may be live in another
-            for start in range(0, samples, part):
-                known |= (self.data.read((*box[:-1], slice(start, start + part))) != 0).any(-1, keepdims=True)
-        return known
+        values = self.mask.read(box if self.mask.shape[-1] > 1 else (*box[:-1], slice(0, 1)))
+        self._require(np.isfinite(values), box, values, "mask=", "use 0 for missing and 1 for known")
+        return values != 0
+
+    def _constant(self, box: Box, data: Array, suspects: Array) -> Array:
+        """Those `suspects` that hold one value from end to end, beyond `box` too."""
+        first, samples, part = data[..., :1], self.layout.shape[-1], data.shape[-1]
+        constant = suspects & holds_only(data, first) if suspects.any() else suspects
+        step = max(part, SAMPLES_A_READ // first.size)
+        for start in range(0, samples if part < samples else 0, step):
+            if not constant.any():
+                break
+            constant &= holds_only(_single(self.data.read((*box[:-1], slice(start, start + step)))), first)
+        return constant
 
     def _require(self, good: Array, box: Box, values: Array, name: str, remedy: str) -> None:
         if good.all():
             return
-        ours = _position(box, good.shape, good.argmin())
-        theirs = np.unravel_index(np.ravel_multi_index(ours, self.layout.shape), self.layout.given)
-        position = ", ".join(f"i{axis}={i}" for axis, i in enumerate(theirs[::-1], 1))
+        position = self.place_of(position_in(box, good.shape, good.argmin()))
         what = "NaN" if np.isnan(values.flat[good.argmin()]) else "infinity (or a value beyond float32)"
         raise SeisdictError(f"{name} holds {what} at {position}, counting from 0; {remedy}")
 
 
-def _position(box: Box, shape: Shape, flat: int | np.integer) -> Shape:
+def position_in(box: Box, shape: Shape, flat: int | np.integer) -> Shape:
     """Where in the volume a sample of the block of `shape`, read from `box`, lies."""
     return tuple(int(i + cut.start) for i, cut in zip(np.unravel_index(flat, shape), box, strict=True))
 
@@ -145,7 +153,3 @@ def _mask_shape(mask: Shape, data: Shape) -> Shape:
         f"the mask is {sizes(mask)} but the data are {sizes(data)}; give one value a trace "
         f"({sizes(data[:-1])}) or one a sample"
     )
-
-
-def _longer_axes(shape: Shape) -> Shape:
-    return tuple(n for n in shape if n > 1)

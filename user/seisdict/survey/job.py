@@ -1,99 +1,107 @@
-"""The pieces of work in a survey. Each reads its own input and writes its own output, wherever it runs."""
+"""The pieces of work in a survey. Each reads its own input, wherever it runs, and returns its result."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
-from seisdict.base.arrays import Shape
-from seisdict.methods.catalogue import Method
-from seisdict.methods.flow import recover
-from seisdict.options.common import Options
+from seisdict.base.arrays import Array
+from seisdict.methods.footprint import Footprint
 from seisdict.pipeline.gather import Result
 from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.checkpoint import Arrays, Checkpoint, packed, unpacked
-from seisdict.survey.collage import collage
-from seisdict.survey.inputs import Block, Inputs
-from seisdict.survey.tiles import Tiling
+from seisdict.survey.hints import collected_hints
+from seisdict.survey.layout import Layout
+from seisdict.survey.tiles import Tile, Tiling
 from seisdict.survey.volumes import Volume
+
+# Given what a method needs and the layout to cut, the tiles that the memory allows.
+Planner = Callable[[Layout, Footprint], Tiling]
+
+
+class Tiled(Protocol):
+    """A method with its traces, on a grid or scattered, cut into tiles."""
+
+    @property
+    def layout(self) -> Layout: ...
+
+    @property
+    def tiling(self) -> Tiling: ...
+
+    @property
+    def regional(self) -> bool:
+        """Whether each tile is better off learning for itself."""
+
+    @property
+    def richest(self) -> int:
+        """The tile that is surest to hold something to learn from."""
+
+    @property
+    def identity(self) -> dict[str, object]:
+        """What tells these inputs from others in a checkpoint."""
+
+    def recover(self, tile: Tile, dictionary: Dictionary | None) -> Result:
+        """The output on the tile and its halo."""
+
+    def learn(self) -> Dictionary | None:
+        """One dictionary for every tile."""
+
+    def trial(
+        self, tile: Tile, share: float, dictionary: Dictionary | None, rng: np.random.Generator
+    ) -> Array:
+        """Fill a tile without some recorded traces. Returns their energy and that of the error."""
+
+    def moved(self, move: Callable[[Volume], Volume]) -> "Tiled":
+        """The same, with each volume where `move` puts it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
     """Every piece gives the same bytes however often it is run, so a lost one is simply run again."""
 
-    method: Method
-    options: Options
-    inputs: Inputs
-    output: Volume
-    residual: Volume | None
-    tiling: Tiling
-    loudest: Shape
+    tiled: Tiled
     holdout: float
+    seed: int
     dictionary: Dictionary | None
     checkpoint: Checkpoint | None
 
-    def learn(self, seed: int) -> Dictionary | None:
-        """One dictionary for every tile, from blocks of the whole survey."""
+    def learn(self, _: int) -> Dictionary | None:
+        return unpacked(self._kept("dictionary", lambda: packed(self.tiled.learn())))
+
+    def recover_tile(self, number: int) -> Arrays:
+        """The core of one tile, with its noise level and hints; for the richest alone, what it learned."""
 
         def compute() -> Arrays:
-            halo = self.tiling.halo[len(self.inputs.layout.gathers) :]
-            blocks = collage(self.inputs, halo, self.tiling.capacity, self.loudest, seed)
-            return packed(self._recover(blocks).dictionary)
+            layout, tile = self.tiled.layout, self.tiled.tiling.tile(number)
+            result = self.tiled.recover(tile, self.dictionary)
+            core = tile.refined(layout.arranged(layout.factors), layout.shape).inner()[len(layout.gathers) :]
+            piece = {"data": np.ascontiguousarray(result.data[core]), "sigma": np.array(result.sigma)}
+            if result.error is not None:
+                piece["error"] = result.error.reshape(result.data.shape[:-1])[core[:-1]]
+            return piece | packed(result.dictionary if number == self.tiled.richest else None)
 
-        return unpacked(self._kept("dictionary", compute))
+        return self._kept(piece_name(number), compute)
 
-    def recover_tile(self, number: int) -> tuple[float, Dictionary | None]:
-        """Write one tile. Returns its noise level and, for the loudest tile alone, what it learned."""
-        layout, tile = self.inputs.layout, self.tiling.tile(number)
-        fine, lead = tile.refined(layout.factor, layout.shape[-2]), len(layout.gathers)
+    def keep_tile(self, number: int) -> None:
+        """Leave one tile in the checkpoint."""
+        self.recover_tile(number)
 
+    def try_tile(self, number: int) -> list[float]:
         def compute() -> Arrays:
-            result = self._recover(self.inputs.gather(tile.padded))
-            learned = result.dictionary if number == self.tiling.number_at(self.loudest) else None
-            return {
-                "data": result.data[fine.inner()[lead:]],
-                "sigma": np.array(result.sigma),
-                **packed(learned),
-            }
+            tile, rng = self.tiled.tiling.tile(number), np.random.default_rng([self.seed, number])
+            return {"energies": self.tiled.trial(tile, self.holdout, self.dictionary, rng)}
 
-        done = self._kept(f"tile-{number}", compute)
-        self.output.write(fine.core, done["data"])
-        if self.residual is not None:
-            before = np.nan_to_num(self.inputs.gather(tile.core).data, nan=0, posinf=0, neginf=0)
-            self.residual.write(tile.core, before - done["data"][..., :: layout.factor, :])
-        return float(done["sigma"]), unpacked(done)
-
-    def try_tile(self, number: int) -> tuple[float, float]:
-        """Fill a tile without a share of its recorded traces. Returns their energy and that of the error."""
-        layout, tile = self.inputs.layout, self.tiling.tile(number)
-
-        def compute() -> Arrays:
-            block, inner = self.inputs.gather(tile.padded), tile.inner()[len(layout.gathers) :]
-            recorded = np.flatnonzero(block.live().any(axis=-1))
-            if recorded.size < 2:
-                return {"energies": np.zeros(2)}
-            rng = np.random.default_rng([self.options.seed, number])
-            withheld = np.zeros((*block.data.shape[:-1], 1), bool)
-            withheld.flat[rng.permutation(recorded)[: max(1, round(self.holdout * recorded.size))]] = True
-            known = ~withheld if block.known is None else block.known & ~withheld
-            filled = self._recover(replace(block, known=known)).data[..., :: layout.factor, :]
-            scored = (block.live() & withheld)[inner]
-            truth = block.data[inner][scored].astype(np.float64)
-            return {"energies": np.array([np.sum(truth**2), np.sum((truth - filled[inner][scored]) ** 2)])}
-
-        signal, error = self._kept(f"holdout-{number}", compute)["energies"]
-        return float(signal), float(error)
-
-    def _recover(self, block: Block) -> Result:
-        return recover(
-            self.method,
-            block.data,
-            self.options,
-            known=block.known,
-            dip=block.dip,
-            dictionary=self.dictionary,
-        )
+        return self._kept(f"holdout-{number}", compute)["energies"].tolist()
 
     def _kept(self, name: str, compute: Callable[[], Arrays]) -> Arrays:
-        return compute() if self.checkpoint is None else self.checkpoint.kept(name, compute)
+        def with_hints() -> Arrays:
+            with collected_hints() as hints:
+                arrays = compute()
+            return arrays | {"hints": np.array(sorted(set(hints)), str)}
+
+        return with_hints() if self.checkpoint is None else self.checkpoint.kept(name, with_hints)
+
+
+def piece_name(number: int) -> str:
+    return f"tile-{number}"

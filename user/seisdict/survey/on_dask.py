@@ -2,23 +2,19 @@
 
 import logging
 import os
-import tempfile
 import threading
 import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import dataclass
 from itertools import islice
 from typing import Any, TypeVar
-
-import numpy as np
 
 from seisdict.base import progress
 from seisdict.base.errors import SeisdictError
 from seisdict.base.threads import default_threads, using_threads
 from seisdict.options.running import Running
 from seisdict.survey.job import Job
-from seisdict.survey.volumes import DiskVolume, Volume, slabs
 
 Outcome = TypeVar("Outcome")
 MOST_PENDING = 10_000  # pieces that the scheduler knows of at a time
@@ -118,33 +114,3 @@ def _address(scheduler: Any) -> dict[str, str]:
     if isinstance(scheduler, str) and ":" in scheduler:
         return {"address": scheduler}
     raise ValueError("it is not local, an address with a port, or a scheduler file that exists")
-
-
-@contextmanager
-def on_disk(job: Job) -> Iterator[Job]:
-    """`job` with its arrays moved to files for the workers, and its results brought back after the block."""
-    with ExitStack() as stack:
-
-        def moved(volume: Any, *, is_result: bool = False) -> Any:
-            if volume is None or isinstance(volume, str | DiskVolume):
-                return volume
-            folder = os.path.dirname(os.environ.get("DATAPATH", "")) or "."
-            file = stack.enter_context(tempfile.NamedTemporaryFile(prefix="seisdict-", dir=folder))
-            dtype = np.float32 if is_result else volume.read((slice(0, 0),)).dtype
-            stored = DiskVolume(file.name, 0, dtype, volume.shape)
-            if not is_result:
-                _copy(volume, stored)
-            return stored
-
-        given = job.inputs
-        inputs = replace(given, data=moved(given.data), mask=moved(given.mask), dip=moved(given.dip))
-        output, residual = (moved(each, is_result=True) for each in (job.output, job.residual))
-        yield replace(job, inputs=inputs, output=output, residual=residual)
-        for stored, home in ((output, job.output), (residual, job.residual)):
-            if home is not None and stored is not home:
-                _copy(stored, home)
-
-
-def _copy(source: Volume, target: Volume) -> None:
-    for box in slabs(source.shape):
-        target.write(box, source.read(box))

@@ -8,7 +8,7 @@ import numpy as np
 from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.methods.footprint import Footprint
-from seisdict.survey.layout import Layout, sizes
+from seisdict.survey.layout import Layout, refined_shape, sizes
 from seisdict.survey.volumes import Box
 
 # Beyond a method's own memory: the block as read, its masks and its scaled copy; then the output, twice.
@@ -30,12 +30,14 @@ class Tile:
             for core, padded in zip(self.core, self.padded, strict=True)
         )
 
-    def refined(self, factor: int, traces: int) -> "Tile":
-        """The same tile of the output, where an axis of `traces` has been refined by `factor`."""
+    def refined(self, factors: Shape, shape: Shape) -> "Tile":
+        """The same tile of the output, where the axes of `shape` have been refined by `factors`."""
 
         def refine(box: Box) -> Box:
-            stop = min(box[-2].stop * factor, (traces - 1) * factor + 1)
-            return (*box[:-2], slice(box[-2].start * factor, stop), box[-1])
+            return tuple(
+                slice(cut.start * factor, min(cut.stop * factor, n))
+                for cut, factor, n in zip(box, factors, refined_shape(shape, factors), strict=True)
+            )
 
         return Tile(refine(self.core), refine(self.padded))
 
@@ -55,9 +57,9 @@ class Tiling:
         if footprint.region is not None and footprint.region <= budget + OVERDRAFT:
             budget = footprint.region
         shape = layout.gather
-        cost = footprint.bytes_per_sample + BYTES_AN_INPUT + BYTES_AN_OUTPUT * layout.factor
+        cost = footprint.bytes_per_sample + BYTES_AN_INPUT + BYTES_AN_OUTPUT * math.prod(layout.factors)
         grid = footprint.grid or (1,) * len(shape)
-        reach = (*footprint.halo[:-2], max(footprint.halo[-2], layout.factor > 1), footprint.halo[-1])
+        reach = [max(h, factor > 1) for h, factor in zip(footprint.halo, layout.gather_factors, strict=True)]
         halo = tuple(map(_rounded_up, reach, grid))
         # Halos are work done twice, so cores narrower than their two halos are a last resort.
         for allowed, narrowest in ((budget, 2.0), (budget + OVERDRAFT, 0.5)):

@@ -51,8 +51,7 @@ class ArrayVolume:
 class DiskVolume:
     """Samples in an existing file from byte `offset` on.
 
-    Positioned reads and writes, unlike a memory map, keep nothing resident, report a full disk as an
-    error, and let several processes write their own blocks of one file.
+    Positioned reads and writes, unlike a memory map, keep nothing resident and report a full disk.
     """
 
     path: str | os.PathLike[str]
@@ -64,11 +63,7 @@ class DiskVolume:
         block = np.empty(extent(box, self.shape), self.dtype)
         with open(self.path, "rb", buffering=0) as file:
             for position, run in self._runs(box, block):
-                while run:
-                    count = os.preadv(file.fileno(), [run], position)
-                    if count == 0:
-                        raise SeisdictError(f"{self.path} ends at byte {position}, before its samples do")
-                    position, run = position + count, run[count:]
+                self._read_run(file.fileno(), position, run)
         return block
 
     def write(self, box: Box, block: Array) -> None:
@@ -79,8 +74,24 @@ class DiskVolume:
                     count = os.pwrite(file.fileno(), run, position)
                     position, run = position + count, run[count:]
 
+    def read_traces(self, numbers: Array, times: slice) -> Array:
+        """Some traces of a volume of two axes, with the file opened once."""
+        block = np.empty((len(numbers), times.stop - times.start), self.dtype)
+        starts = self.offset + (numbers * self.shape[-1] + times.start) * block.itemsize
+        with open(self.path, "rb", buffering=0) as file:
+            for position, trace in zip(starts.tolist(), block.view(np.uint8), strict=True):
+                self._read_run(file.fileno(), position, trace.data)
+        return block
+
     def reshaped(self, shape: Shape) -> "DiskVolume":
         return replace(self, shape=shape)
+
+    def _read_run(self, descriptor: int, position: int, run: memoryview) -> None:
+        while run:
+            count = os.preadv(descriptor, [run], position)
+            if count == 0:
+                raise SeisdictError(f"{self.path} ends at byte {position}, before its samples do")
+            position, run = position + count, run[count:]
 
     def _runs(self, box: Box, block: Array) -> Iterator[tuple[int, memoryview]]:
         """Each stretch of `block` that is contiguous in the file: its position and its bytes."""
@@ -93,6 +104,21 @@ class DiskVolume:
         runs = block.reshape(math.prod(block.shape[:outer]), -1).view(np.uint8)
         for index, run in zip(product(*spans[:outer]), runs, strict=True):
             yield first + sum(i * stride for i, stride in zip(index, strides, strict=False)), run.data
+
+
+def read_traces(volume: Volume, numbers: Array, times: slice) -> Array:
+    """The traces `numbers` of a volume of two axes, in that order, as float32."""
+    order = np.argsort(numbers)
+    rising = numbers[order]
+    traces = np.empty((len(numbers), times.stop - times.start), np.float32)
+    if isinstance(volume, ArrayVolume):
+        traces[order] = volume.array[rising, times]
+    elif isinstance(volume, DiskVolume):
+        traces[order] = volume.read_traces(rising, times)
+    else:
+        for run in np.split(order, np.flatnonzero(np.diff(rising) != 1) + 1):
+            traces[run] = volume.read((slice(int(numbers[run[0]]), int(numbers[run[-1]]) + 1), times))
+    return traces
 
 
 def whole(shape: Shape) -> Box:

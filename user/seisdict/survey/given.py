@@ -1,0 +1,102 @@
+"""What a user gives a run, and whether the parameters make sense with it."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from seisdict.base.arrays import Shape
+from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.methods.catalogue import Method
+from seisdict.options.common import Options, warn_of_no_effect
+from seisdict.options.running import Running
+from seisdict.sparse.dictionary import Dictionary
+from seisdict.survey.coordinates import Coordinates
+from seisdict.survey.inputs import Mask
+from seisdict.survey.layout import MOST_AXES, Layout
+from seisdict.survey.volumes import Volume
+
+PLAUSIBLE_SLOPES = 0.05, 200  # samples a trace; a limit outside them suggests metres mixed with kilometres
+
+
+@dataclass(frozen=True, eq=False)
+class Given:
+    data: Volume
+    mask: Mask = None
+    dip: Volume | None = None
+    noise: Volume | slice | None = None  # a record of noise alone, or the samples of each trace that are
+    coordinates: Coordinates | None = None
+    dictionary: Dictionary | None = None
+
+    def layout(self, method: Method, options: Options) -> Layout:
+        """Of the input, or with coordinates of the grid."""
+        shape = self.data.shape
+        return Layout.of(method, (*self.coordinates.nodes, shape[-1]) if self.coordinates else shape, options)
+
+    def makes_traces(self, options: Options) -> bool:
+        return self.mask is not None or self.coordinates is not None or _refines(options)
+
+    def require_errors(self, options: Options) -> None:
+        if not self.makes_traces(options):
+            raise SeisdictError(
+                "error= is that of the traces that are made; give it with mask=, factor= or coords="
+            )
+        if options.published:
+            raise SeisdictError("error= is not estimated by the published algorithms; leave out preset=paper")
+
+    def checked(self, options: Options, running: Running, residual: bool = False) -> "Given":
+        """Refuse what cannot be combined, and warn of each parameter that will have no effect."""
+        if self.coordinates is not None:
+            clashes = {
+                "factor= refines a grid": _refines(options),
+                "dip= gives slopes on a grid": self.dip is not None,
+                "residual= needs the input and the output on one grid": residual,
+                "domain=seislet takes coefficients": getattr(options, "domain", None) == "seislet",
+            }
+            for clash in filter(clashes.get, clashes):
+                raise SeisdictError(f"{clash}, so it cannot go with coords=; leave it out")
+        if not self.makes_traces(options):
+            if running.holdout:
+                raise SeisdictError(
+                    "holdout= tests the filling of traces; give it with mask=, factor= or coords="
+                )
+            for name in options.given(options.FILLING_ONLY):
+                warn_of_no_effect(name, "no trace is made without mask=, factor= or coords=")
+        elif not options.denoise:
+            for name in options.given(("reject", "steepest")):
+                warn_of_no_effect(name, "recorded traces are kept as they are; add denoise=y")
+        if self.dictionary is not None:
+            for name in options.given(options.LEARNING_ONLY):
+                warn_of_no_effect(name, "dict= takes the place of learning")
+        if self.noise is not None and (reason := options.why_no_noise_model()):
+            warn_of_no_effect("noise", reason)
+            return replace(self, noise=None)
+        return self
+
+
+def _refines(options: Options) -> bool:
+    return max(options.refinement(MOST_AXES)) > 1
+
+
+def with_slope_limit(options: Options, layout: Layout, interval: Callable[[int], float | None]) -> Options:
+    """`options` with `slowest=` turned into `steepest=`. `interval(1)` is d1, and so on, or None if unknown.
+
+    Where the trace axes differ, the widest sets the limit, so that no faster event is lost along any.
+    """
+    if options.slowest is None:
+        return options
+    shape: Shape = layout.given
+    numbers = [1, *([len(shape) - axis for axis in layout.kept[-layout.together : -1]] or [2])]
+    sample, *spacings = (abs(interval(number) or 0) for number in numbers)
+    for number, step in zip(numbers, (sample, *spacings), strict=True):
+        if not 0 < step < math.inf:
+            raise SeisdictError(f"slowest= is a velocity, so it needs d{number}; give that, or use steepest=")
+    steepest = max(spacings) / sample / options.slowest
+    if not PLAUSIBLE_SLOPES[0] <= steepest <= PLAUSIBLE_SLOPES[1]:
+        warnings.warn(
+            f"slowest={options.slowest:g} with d1={sample:g} and traces {max(spacings):g} apart means "
+            f"steepest={steepest:.3g} samples a trace; check that the units agree",
+            SeisdictWarning,
+            stacklevel=2,
+        )
+    return replace(options, slowest=None, steepest=options.parameters()["steepest"].clamped(steepest))

@@ -1,0 +1,78 @@
+"""Which scattered traces each tile needs, found in time that grows with the tile and not with the survey."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from seisdict.base.arrays import Array, Shape
+from seisdict.survey.tiles import Tile, Tiling
+from seisdict.survey.volumes import Volume
+
+# Each call goes through the survey once: trace numbers and their places on the layout's trace axes.
+Placed = Callable[[], Iterator[tuple[Array, Array]]]
+
+
+def nearest_nodes(places: Array, nodes: Shape) -> Array:
+    """A place beyond the grid belongs to the node at its edge."""
+    return np.clip(np.floor(places + 0.5), 0, np.subtract(nodes, 1)).astype(np.int64)
+
+
+def fold_of(placed: Placed, nodes: Shape) -> Array:
+    """How many traces belong to each node."""
+    fold = np.zeros(nodes, np.int32)
+    for _, places in placed():
+        np.add.at(fold, tuple(nearest_nodes(places, nodes).T), 1)
+    return fold
+
+
+@dataclass(frozen=True, eq=False)
+class TraceIndex:
+    """Rows of a trace's number and its place, grouped by the tile whose core holds the trace."""
+
+    rows: Volume
+    starts: Array  # the first row of each group, and the end of the last
+    tiling: Tiling
+
+    @classmethod
+    def of(cls, placed: Placed, tiling: Tiling, allocate: Callable[[Shape], Volume]) -> "TraceIndex":
+        """A counting sort in two passes. `allocate` gives a volume of doubles, which may be on disk."""
+
+        def groups(places: Array) -> Array:
+            tiles = nearest_nodes(places, tiling.shape[:-1]) // tiling.core[:-1]
+            return np.asarray(np.ravel_multi_index(tuple(tiles.T), tiling.counts[:-1]))
+
+        counts = np.zeros(math.prod(tiling.counts[:-1]) + 1, np.int64)
+        for _, places in placed():
+            np.add.at(counts, groups(places) + 1, 1)
+        starts = np.cumsum(counts)
+        rows, filled = allocate((int(starts[-1]), len(tiling.shape))), starts.copy()
+        for numbers, places in placed():
+            group = groups(places)
+            order = np.argsort(group, kind="stable")
+            table = np.column_stack([numbers, places])[order]
+            for each, first, count in zip(
+                *np.unique(group[order], return_index=True, return_counts=True), strict=True
+            ):
+                rows.write((slice(filled[each], filled[each] + count),), table[first : first + count])
+                filled[each] += count
+        return cls(rows, starts, tiling)
+
+    def find(self, tile: Tile) -> tuple[Array, Array]:
+        """The numbers of the traces in the tile and its halo, and their places from its first node."""
+        box, counts = tile.padded[:-1], self.tiling.counts[:-1]
+        first, stop = np.array([(cut.start, cut.stop) for cut in box]).T
+        touched = (
+            range(cut.start // size, (cut.stop - 1) // size + 1)
+            for cut, size in zip(box, self.tiling.core, strict=False)
+        )
+        parts = []
+        for index in product(*touched):
+            group = np.ravel_multi_index(index, counts)
+            rows = self.rows.read((slice(self.starts[group], self.starts[group + 1]),))
+            nodes = nearest_nodes(rows[:, 1:], self.tiling.shape[:-1])
+            parts.append(rows[((nodes >= first) & (nodes < stop)).all(axis=1)])
+        rows = np.concatenate(parts)
+        return rows[:, 0].astype(np.int64), rows[:, 1:] - first
