@@ -125,7 +125,7 @@ import time
 from seisdict.base.progress import steps
 from seisdict.programs.console import progress_bar
 with progress_bar("sfddtf"):
-    for _ in steps(range(4)):
+    for _ in steps(range(4), 1):
         time.sleep(0.4)
 """
     reader, writer = pty.openpty() if on_terminal else os.pipe()

@@ -117,7 +117,7 @@ class Inputs:
         """Those `suspects` that hold one value from end to end, beyond `box` too."""
         first, samples, part = data[..., :1], self.layout.shape[-1], data.shape[-1]
         constant = suspects & holds_only(data, first) if suspects.any() else suspects
-        step = max(part, SAMPLES_A_READ // first.size)
+        step = max(part, SAMPLES_A_READ // max(first.size, 1))
         for start in range(0, samples if part < samples else 0, step):
             if not constant.any():
                 break
