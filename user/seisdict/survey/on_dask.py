@@ -1,52 +1,114 @@
 """Run the pieces of a job on dask.distributed. Only file names and dictionaries cross the scheduler."""
 
-import logging
-import os
+import functools
+import hashlib
+import pickle
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
+from pathlib import Path
 from typing import Any, TypeVar
 
+from seisdict import __version__
 from seisdict.base import progress
 from seisdict.base.errors import SeisdictError
 from seisdict.base.threads import default_threads, using_threads
 from seisdict.options.running import Running
 from seisdict.survey.job import Job
+from seisdict.survey.schedulers import client_of
 
 Outcome = TypeVar("Outcome")
-MOST_PENDING = 10_000  # pieces that the scheduler knows of at a time
+MOST_PENDING = 10_000  # pieces that the scheduler knows of at a time; it takes about a millisecond for each
+ROLL_CALL = 1.0  # seconds between two counts of the workers, while no piece finishes
+WORKER_PATIENCE = "15s"  # without any worker: several times what Dask takes to replace one that died
 
 _one_at_a_time = threading.Lock()  # a worker gives all its threads to one tile, and so keeps to memsize=
+
+
+@contextmanager
+def connected(running: Running) -> Iterator["Workers"]:
+    """The workers of the scheduler that `scheduler=` names."""
+    with client_of(running.scheduler, running.threads or default_threads()) as client:
+        threads = 1 if running.scheduler == "local" else running.threads
+        resume = "" if running.checkpoint is None else "; the finished tiles are in the checkpoint"
+        yield Workers(client, client.scheduler.address, threads, resume)
 
 
 @dataclass(frozen=True)
 class Workers:
     client: Any
+    address: str  # of the scheduler
     threads: int | None  # for each tile; None for all that its worker has
+    resume: str  # how a message about a broken cluster ends
 
     def run(self, work: Callable[[Job, int], Outcome], job: Job, numbers: Sequence[int]) -> list[Outcome]:
         """`work(job, number)` for each number. Dask gives the pieces of a worker that dies to the others."""
-        from distributed import KilledWorker, as_completed
+        from distributed import as_completed
 
-        name = f"seisdict-{uuid.uuid4().hex}"
-        # As a task and not as scattered data, the job outlives the worker that holds it.
-        held = self.client.submit(_itself, job, key=f"job-{name}")
+        name, envoy, release = f"seisdict-{uuid.uuid4().hex}", _envoy(), _release()
         waiting, running = iter(enumerate(numbers)), as_completed(loop=self.client.loop)
         places: dict[Any, int] = {}
         outcomes: dict[int, Outcome] = {}
+        with self._faults_explained():
+            # As a task and not as scattered data, the job outlives the worker that holds it.
+            parcel = self.client.submit(bytes, pickle.dumps((work, job, self.threads)), key=f"job-{name}")
+            try:
+                for _ in progress.steps(numbers, 1):
+                    for place, number in islice(waiting, MOST_PENDING - len(places)):
+                        future = self.client.submit(envoy, release, parcel, number, key=(name, place))
+                        places[future] = place
+                        running.add(future)
+                    finished = self._next_of(running)
+                    outcomes[places.pop(finished)] = self._outcome_of(finished)
+            finally:
+                for future in (parcel, *places):
+                    future.release()
+        return [outcomes[place] for place in range(len(numbers))]
+
+    def _next_of(self, running: Any) -> Any:
+        """Dask alone would wait for ever for a worker, or for a scheduler whose host is gone."""
+        patience = _seconds("distributed.scheduler.no-workers-timeout", WORKER_PATIENCE)
+        counted = staffed = time.monotonic()
+        while not running.has_ready():
+            time.sleep(ROLL_CALL / 100)
+            if time.monotonic() < counted + ROLL_CALL:
+                continue
+            anyone, counted = self._has_workers(), time.monotonic()
+            if anyone:
+                staffed = counted
+            elif counted > staffed + patience:
+                raise self._deserted(patience)
+        return next(running)
+
+    def _has_workers(self) -> bool:
+        if self.client.status != "running":
+            raise self._lost()
         try:
-            for _ in progress.steps(numbers, 1):
-                for place, number in islice(waiting, MOST_PENDING - len(places)):
-                    future = self.client.submit(
-                        _on_worker, work, held, number, self.threads, key=(name, place)
-                    )
-                    places[future] = place
-                    running.add(future)
-                finished = next(running)
-                outcomes[places.pop(finished)] = finished.result()
+            return bool(self.client.nthreads(callback_timeout=_seconds("distributed.comm.timeouts.connect")))
+        except OSError:
+            raise self._lost() from None
+
+    def _outcome_of(self, future: Any) -> Any:
+        outcome, fault = future.result()
+        if fault:
+            raise SeisdictError(
+                f"{fault}; install this seisdict, {_release()}, for every worker{self.resume}"
+            )
+        return outcome
+
+    @contextmanager
+    def _faults_explained(self) -> Iterator[None]:
+        from distributed import KilledWorker
+        from distributed.comm import CommClosedError
+        from distributed.scheduler import NoWorkerError
+
+        try:
+            yield
         except KilledWorker:
             raise SeisdictError(
                 "one tile killed every worker it was given to; lower memsize= or give workers more memory"
@@ -56,61 +118,70 @@ class Workers:
                 f"a worker cannot find {error.filename}; keep the input, the datapath and any "
                 "checkpoint on a file system that the workers share"
             ) from None
-        finally:
-            for future in (held, *places):
-                future.release()
-        return [outcomes[place] for place in range(len(numbers))]
+        except NoWorkerError as error:  # the scheduler's own patience ended before ours
+            raise self._deserted(error.timeout) from None
+        except (CancelledError, CommClosedError):
+            raise self._lost() from None
+        except Exception as error:  # a client that has lost its scheduler fails in many ways
+            if self.client.status == "running" or isinstance(error, SeisdictError):
+                raise
+            raise self._lost() from None
+
+    def _deserted(self, seconds: float) -> SeisdictError:
+        return SeisdictError(
+            f"the scheduler at {self.address} has had no worker for {seconds:g} s; start workers, or wait "
+            f"for a queue with DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT=2h{self.resume}"
+        )
+
+    def _lost(self) -> SeisdictError:
+        return SeisdictError(
+            f"the scheduler at {self.address} has stopped, or dropped the job; start it again{self.resume}"
+        )
 
 
-def _itself(job: Job) -> Job:
-    return job
+def _envoy() -> Callable[[str, bytes, int], tuple[Any, str]]:
+    """A nested function travels whole, so it can report from a worker that has no seisdict, or another one.
+
+    It comes with every piece, since workers may join at any time. The job is sealed in bytes, so the
+    scheduler needs no seisdict either.
+    """
+
+    def envoy(release: str, parcel: bytes, number: int) -> tuple[Any, str]:
+        from distributed import get_worker
+
+        worker = f"the worker at {get_worker().address}"
+        try:
+            import seisdict
+            from seisdict.survey import on_dask
+
+            theirs = on_dask._release() if hasattr(on_dask, "_release") else seisdict.__version__
+            if theirs != release:
+                return None, f"{worker} has another version of seisdict, {theirs}"
+            return on_dask._on_worker(parcel, number), ""
+        except ImportError as error:
+            return None, f"{worker} cannot import seisdict ({error})"
+
+    return envoy
 
 
-def _on_worker(work: Callable[[Job, int], Outcome], job: Job, number: int, threads: int | None) -> Outcome:
+def _on_worker(parcel: bytes, number: int) -> Any:
     from distributed import get_worker
 
+    work, job, threads = pickle.loads(parcel)
     with _one_at_a_time, using_threads(threads or get_worker().state.nthreads):
         return work(job, number)
 
 
-@contextmanager
-def connected(running: Running) -> Iterator[Workers]:
-    """The workers of the scheduler that `scheduler=` names. A client that the caller gave is left open."""
-    try:
-        from distributed import Client, LocalCluster
-    except ImportError:
-        raise SeisdictError(
-            "scheduler= needs Dask; install it with: pip install 'dask[distributed]'"
-        ) from None
-    scheduler = running.scheduler
-    if isinstance(scheduler, Client):
-        yield Workers(scheduler, running.threads)
-    elif scheduler == "local":
-        with (
-            LocalCluster(
-                n_workers=running.threads or default_threads(),
-                threads_per_worker=1,
-                memory_limit=0,
-                host="127.0.0.1",
-                dashboard_address=None,
-                scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # its health page needs a free port
-                silence_logs=logging.CRITICAL,
-            ) as local,
-            Client(local, set_as_default=False) as client,
-        ):
-            yield Workers(client, 1)
-    else:
-        try:
-            client = Client(**_address(scheduler), set_as_default=False)
-        except (OSError, ValueError, KeyError) as error:
-            raise SeisdictError(f"scheduler={scheduler} cannot be reached: {error}") from None
-        with client:
-            yield Workers(client, running.threads)
+@functools.cache
+def _release() -> str:
+    """The version, and a digest of the source, which tells apart two checkouts between releases."""
+    sources = sorted(Path(__file__).parents[1].glob("*/**/*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    return f"{__version__}+{digest[:8]}"
 
 
-def _address(scheduler: Any) -> dict[str, str]:
-    if isinstance(scheduler, str | os.PathLike) and os.path.isfile(scheduler):
-        return {"scheduler_file": os.fspath(scheduler)}
-    if isinstance(scheduler, str) and ":" in scheduler:
-        return {"address": scheduler}
-    raise ValueError("it is not local, an address with a port, or a scheduler file that exists")
+def _seconds(setting: str, default: str | None = None) -> float:
+    import dask.config
+    from dask.utils import parse_timedelta
+
+    return float(parse_timedelta(dask.config.get(setting, None) or default))
