@@ -1,11 +1,10 @@
 """The options that every method has."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
-from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.options.declare import Declared, option
 
 
@@ -94,7 +93,7 @@ class Options(Declared):
 
 
 def warn_of_no_effect(name: str, reason: str) -> None:
-    warnings.warn(f"{name}= has no effect because {reason}", SeisdictWarning, stacklevel=2)
+    warn(f"{name}= has no effect because {reason}")
 
 
 def per_axis(values: tuple[int, ...], limits: tuple[int, ...]) -> tuple[int, ...]:

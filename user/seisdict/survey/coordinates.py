@@ -1,14 +1,13 @@
 """The coordinates of scattered traces, and the grid on which they are wanted."""
 
 import math
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.options.output_grid import MOST_COORDINATES, OutputGrid
 from seisdict.survey.layout import longer_axes, sizes
 from seisdict.survey.volumes import Volume, slabs
@@ -52,11 +51,9 @@ class Coordinates:
             raise SeisdictError(f"the grid misses the data: {spans}")
         for number, (axis, step) in enumerate(zip(axes, rounding, strict=True), 2):
             if step / 2 > COARSEST_ROUNDING * abs(axis.d):
-                warnings.warn(
+                warn(
                     f"coords= holds axis {number} only to the nearest {step:g}, "
-                    f"against d{number}={axis.d:g}; store doubles, or subtract an origin first",
-                    SeisdictWarning,
-                    stacklevel=2,
+                    f"against d{number}={axis.d:g}; store doubles, or subtract an origin first"
                 )
         return coordinates
 

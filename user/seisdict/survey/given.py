@@ -1,12 +1,11 @@
 """What a user gives a run, and whether the parameters make sense with it."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from seisdict.base.arrays import Shape
-from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.methods.catalogue import Method
 from seisdict.options.common import Options, warn_of_no_effect
 from seisdict.options.running import Running
@@ -93,10 +92,8 @@ def with_slope_limit(options: Options, layout: Layout, interval: Callable[[int],
             raise SeisdictError(f"slowest= is a velocity, so it needs d{number}; give that, or use steepest=")
     steepest = max(spacings) / sample / options.slowest
     if not PLAUSIBLE_SLOPES[0] <= steepest <= PLAUSIBLE_SLOPES[1]:
-        warnings.warn(
+        warn(
             f"slowest={options.slowest:g} with d1={sample:g} and traces {max(spacings):g} apart means "
-            f"steepest={steepest:.3g} samples a trace; check that the units agree",
-            SeisdictWarning,
-            stacklevel=2,
+            f"steepest={steepest:.3g} samples a trace; check that the units agree"
         )
     return replace(options, slowest=None, steepest=options.parameters()["steepest"].clamped(steepest))

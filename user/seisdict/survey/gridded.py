@@ -41,12 +41,8 @@ class GriddedTiles:
         return self.tiling.number_at(self.loudest)
 
     def recover(self, tile: Tile, dictionary: Dictionary | None) -> Result:
-        block, factors = self._block(tile), self.layout.gather_factors
-        result = recover_refined(self.method, block, self.options, factors, dictionary)
-        if block.nulls is not None:  # like dead traces, they come out as they went in
-            kept = block.nulls != 0 if block.known is None else (block.nulls != 0) & block.known
-            np.copyto(result.data[lattice(factors)], block.nulls, where=kept)
-        return result
+        factors = self.layout.gather_factors
+        return recover_refined(self.method, self._block(tile), self.options, factors, dictionary)
 
     def learn(self) -> Dictionary | None:
         halo, factors = self.tiling.halo[len(self.layout.gathers) :], self.layout.gather_factors
@@ -70,11 +66,8 @@ class GriddedTiles:
         return replace(self, inputs=self.inputs.moved(move), noise=self.noise and self.noise.moved(move))
 
     def residual(self, tile: Tile, output: Array) -> Array:
-        """The input minus `output` on the core of `tile`. What was not a number counts as zero."""
-        block = self.inputs.gather(tile.core)
-        before = np.nan_to_num(block.data, nan=0, posinf=0, neginf=0)
-        if block.nulls is not None:
-            before += block.nulls if block.known is None else block.nulls * block.known
+        """The input minus `output` on the core of `tile`. Nulls and NaN count as zero."""
+        before = np.nan_to_num(self.inputs.gather(tile.core).data, nan=0, posinf=0, neginf=0)
         return before - output[lattice(self.layout.gather_factors)]
 
     def _block(self, tile: Tile) -> Block:

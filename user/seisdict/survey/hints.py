@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from seisdict.base.errors import SeisdictWarning
+from seisdict.base.errors import SeisdictWarning, warn
 
 # Python's warning filters belong to the whole process, so tiles that overlap in time share one diversion.
 _lock = threading.Lock()
@@ -62,4 +62,4 @@ class Hints:
 
     def warn(self) -> None:
         for line in self._lines.values():
-            warnings.warn(line, SeisdictWarning, stacklevel=2)
+            warn(line)

@@ -16,6 +16,7 @@ from seisdict.survey.nulls import SHORTEST_NULL, SURELY_ABSURD, holds_only, is_n
 from seisdict.survey.volumes import Box, Volume
 
 Mask = Volume | Literal["auto"] | None
+INPUT = "the input"  # what messages call the data to recover
 SAMPLES_A_READ = 1 << 20  # a few megabytes, small beside any tile
 
 
@@ -27,7 +28,6 @@ class Block:
     known: Array | None
     dip: Array | None
     noise: Array | None = None
-    nulls: Array | None = None  # the value of each null trace, which is zero in `data`; 0 for the others
 
     def live(self) -> Array:
         """True where a sample was recorded and is not zero."""
@@ -67,19 +67,15 @@ class Inputs:
         null = is_null(first, self.absurd) & (self.layout.shape[-1] >= SHORTEST_NULL)
         gap = (null | (first == 0) | ~np.isfinite(first)) if self.mask == "auto" else null
         gap = self._constant(box, data, gap)
-        if self.mask == "auto":
-            return Block(np.where(gap, np.float32(0), data) if first[gap].any() else data, ~gap, dip)
-        if not gap.any():
-            return Block(data, self._known(box), dip)
-        return Block(np.where(gap, np.float32(0), data), self._known(box), dip, nulls=np.where(gap, first, 0))
+        if first[gap].any():
+            data = np.where(gap, np.float32(0), data)
+        return Block(data, ~gap if self.mask == "auto" else self._known(box), dip)
 
     def gather(self, box: Box) -> Block:
         """A block within one gather, without the axes that count gathers."""
         block, one = self.read(box), (0,) * len(self.layout.gathers)
-        known, dip, nulls = (
-            None if each is None else each[one] for each in (block.known, block.dip, block.nulls)
-        )
-        return Block(block.data[one], known, dip, nulls=nulls)
+        known, dip = (None if each is None else each[one] for each in (block.known, block.dip))
+        return Block(block.data[one], known, dip)
 
     def moved(self, move: Callable[[Volume], Volume]) -> "Inputs":
         """The same inputs, with each volume where `move` puts it."""
@@ -95,13 +91,8 @@ class Inputs:
         """`read`, refusing NaN and infinity unless marked missing. Messages call the data `name`."""
         block = self.read(box)
         good = np.isfinite(block.data) if block.known is None else np.isfinite(block.data) | ~block.known
-        self._require(
-            good,
-            box,
-            block.data,
-            name,
-            "remove it, or mark it missing with mask= (auto does for whole traces)",
-        )
+        masking = ", or mark it missing with mask= (auto does for whole traces)" if name == INPUT else ""
+        self._require(good, box, block.data, name, f"remove it{masking}")
         if block.dip is not None:
             self._require(np.isfinite(block.dip), box, block.dip, "dip=", "give finite slopes")
         return block

@@ -21,7 +21,7 @@ from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.checkpoint import Arrays, Checkpoint, digest_of
 from seisdict.survey.given import Given
 from seisdict.survey.gridded import GriddedTiles
-from seisdict.survey.inputs import Inputs
+from seisdict.survey.inputs import INPUT, Inputs
 from seisdict.survey.job import Job, Tiled, piece_name
 from seisdict.survey.layout import Layout
 from seisdict.survey.noise_record import NoiseRecord
@@ -124,7 +124,7 @@ def _cut(
     inputs = Inputs.of(
         Layout.listed(shape) if given.coordinates else layout, given.data, given.mask, given.dip
     )
-    scan = scanned(inputs, "the input", digest)
+    scan = scanned(inputs, INPUT, digest)
     noise = None if given.noise is None else NoiseRecord.of(given.noise, scan.inputs, digest)
     identity: dict[str, object] = {
         "input": [inputs.layout.shape, scan.digest],

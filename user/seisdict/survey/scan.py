@@ -2,14 +2,13 @@
 
 import hashlib
 import math
-import warnings
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.base.errors import SeisdictError, SeisdictWarning
-from seisdict.survey.inputs import Inputs, position_in
+from seisdict.base.errors import SeisdictError, warn
+from seisdict.survey.inputs import INPUT, Inputs, position_in
 from seisdict.survey.nulls import ABSURD_RATIO, SHORTEST_NULL, holds_only, is_null
 from seisdict.survey.volumes import ArrayVolume, Box, slabs
 
@@ -51,7 +50,7 @@ def scanned(inputs: Inputs, name: str, digest: bool) -> Scan:
             trace = np.unravel_index(peaks.argmax(), peaks.shape)[:-1]
             peak, loudest = peaks.max(), position_in(box, peaks.shape, peaks.argmax())
             loudest = (*loudest[:-1], int(size[trace].argmax()))
-        for each in (block.data, block.known, block.dip, block.nulls) if digest else ():
+        for each in (block.data, block.known, block.dip) if digest else ():
             hashed.update(b"-" if each is None else np.ascontiguousarray(each).data)
     if inputs.mask is not None and not any_known:
         reason = "mask=auto finds only empty traces" if inputs.mask == "auto" else "the mask is all zero"
@@ -92,11 +91,9 @@ class _ConstantTraces:
         )
         listed = " or ".join(f"{value:g}" for value in values[null][:MOST_NAMED])
         fate = "they are taken as gaps" if inputs.mask == "auto" else "they are left out"
-        if inputs.mask is None and name == "the input":
-            fate = "they are not used, and mask=auto would fill them"
-        warnings.warn(
+        if inputs.mask is None and name == INPUT:
+            fate = "they come out as zeros, and mask=auto would fill them"
+        warn(
             f"{name} has {sum(counts)} null trace(s) that hold only {listed}, "
-            f"the first at {inputs.place_of(min(firsts), 2) or 'i2=0'}, counting from 0; {fate}",
-            SeisdictWarning,
-            stacklevel=2,
+            f"the first at {inputs.place_of(min(firsts), 2) or 'i2=0'}, counting from 0; {fate}"
         )

@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import astuple, dataclass, replace
 from itertools import product
@@ -10,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.methods.catalogue import Method
 from seisdict.methods.footprint import Footprint
 from seisdict.methods.scattered import recover_scattered, scattered_footprint
@@ -136,8 +135,7 @@ class ScatteredTiles:
     ) -> Result:
         shape = self._shape(tile)
         if not len(numbers):
-            line = "parts of the grid are far from every trace, and are left as zeros"
-            warnings.warn(line, SeisdictWarning, stacklevel=2)
+            warn("parts of the grid are far from every trace, and are left as zeros")
         if not traces.any():
             return Result(np.zeros(shape, np.float32), dictionary, 0.0)
         noise = {} if self.noise is None else {"noise": _noise_of(self.noise, numbers)}
