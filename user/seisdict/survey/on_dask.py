@@ -78,23 +78,22 @@ class Workers:
             time.sleep(ROLL_CALL / 100)
             if time.monotonic() < counted + ROLL_CALL:
                 continue
-            anyone, counted = self._has_workers(), time.monotonic()
+            anyone = self._asked(functools.partial(self.client.nthreads, asynchronous=True))
+            counted = time.monotonic()
             if anyone:
                 staffed = counted
             elif counted > staffed + patience:
                 raise self._deserted(patience)
         return next(running)
 
-    def _has_workers(self) -> bool:
+    def _asked(self, question: Callable[[], Any]) -> Any:
+        """The scheduler's answer, within the time that Dask allows for connecting to it."""
         if self.client.status != "running":
             raise self._lost()
-        try:
-            return bool(self.client.nthreads(callback_timeout=_seconds("distributed.comm.timeouts.connect")))
-        except OSError:
-            raise self._lost() from None
+        return self.client.sync(question, callback_timeout=_seconds("distributed.comm.timeouts.connect"))
 
     def _outcome_of(self, future: Any) -> Any:
-        outcome, fault = future.result()
+        outcome, fault = self._asked(functools.partial(self.client.gather, future, asynchronous=True))
         if fault:
             raise SeisdictError(
                 f"{fault}; install this seisdict, {_release()}, for every worker{self.resume}"
@@ -120,9 +119,9 @@ class Workers:
             ) from None
         except NoWorkerError as error:  # the scheduler's own patience ended before ours
             raise self._deserted(error.timeout) from None
-        except (CancelledError, CommClosedError):
+        except (CancelledError, CommClosedError, TimeoutError):
             raise self._lost() from None
-        except Exception as error:  # a client that has lost its scheduler fails in many ways
+        except Exception as error:  # a client that has lost its scheduler fails in many more ways
             if self.client.status == "running" or isinstance(error, SeisdictError):
                 raise
             raise self._lost() from None
@@ -152,12 +151,14 @@ def _envoy() -> Callable[[str, bytes, int], tuple[Any, str]]:
         worker = f"the worker at {get_worker().address}"
         try:
             import seisdict
-            from seisdict.survey import on_dask
 
-            theirs = on_dask._release() if hasattr(on_dask, "_release") else seisdict.__version__
-            if theirs != release:
-                return None, f"{worker} has another version of seisdict, {theirs}"
-            return on_dask._on_worker(parcel, number), ""
+            theirs = seisdict.__version__
+            if release.startswith(f"{theirs}+"):
+                from seisdict.survey.on_dask import _on_worker, _release
+
+                if (theirs := _release()) == release:
+                    return _on_worker(parcel, number), ""
+            return None, f"{worker} has another version of seisdict, {theirs}"
         except ImportError as error:
             return None, f"{worker} cannot import seisdict ({error})"
 

@@ -13,6 +13,7 @@ from typing import Any
 from seisdict.base.errors import SeisdictError
 
 FILE_PATIENCE = 2.0  # seconds; a scheduler that is starting makes its file a moment before it fills it
+FAREWELL = 5.0  # seconds that a scheduler gets to take its leave; one that hangs never does
 PROBE = "seisdict-main-guard-probe"  # the name of the process that tries to import the user's script
 UNGUARDED = 86  # its exit status, if the script reaches us again; any that Python does not use would do
 
@@ -55,8 +56,11 @@ def client_of(scheduler: Any, local_workers: int) -> Iterator[Any]:
                 client = Client(address, set_as_default=False)
             except (OSError, ValueError, ImportError) as error:
                 raise SeisdictError(f"scheduler={scheduler} cannot be reached: {error}") from None
-            with client:
+            try:
                 yield client
+            finally:
+                with suppress(TimeoutError):
+                    client.close(timeout=FAREWELL)
 
 
 def _address(scheduler: Any) -> str:
