@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from seisdict.base import progress
@@ -31,8 +32,12 @@ def main(arguments: list[str]) -> None:
 
 def compile_kernels() -> None:
     """Kernels that are already in the cache are only loaded."""
+    import compileall
+
     from seisdict import api
 
+    # Where Python keeps no bytecode of its own accord, compiling it takes a tenth of a second of every run.
+    compileall.compile_dir(Path(api.__file__).parents[1], quiet=2)
     with progress_bar("compiling"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # hints about these samples are of no use to anyone
         for function, data, options in progress.steps(list(_rehearsals()), 1):

@@ -119,17 +119,22 @@ def _compute(
     running, started = request.running, time.monotonic()
     sampled = {tag: file for tag, file in inputs.items() if tag not in ("dict", "coords")}
     size = 4 * sum(map(math.prod, [*(file.shape for file in sampled.values()), *shapes.values()]))
-    in_memory = size <= min(HELD_SHARE * memory_budget(running), MOST_HELD) and not (
-        running.scheduler or running.checkpoint
-    )
-    log.info("%s samples, kept %s", sizes(inputs["in"].shape), "in memory" if in_memory else "on disk")
+    small = size <= min(HELD_SHARE * memory_budget(running), MOST_HELD)
+    may_hold = small and not (running.scheduler or running.checkpoint)
 
+    def is_held(file: RsfInput | RsfOutput) -> bool:
+        """Tiles reach a plain file directly, while others compute. The rest would need a copy on disk."""
+        return may_hold and (file.binary is None or m8r is not None)
+
+    place = "in memory" if is_held(inputs["in"]) else "on disk"
+    log.info("%s samples, kept %s", sizes(inputs["in"].shape), place)
     volumes: dict[str, Volume] = {
-        tag: ArrayVolume(file.read(m8r)) if in_memory else file.volume(m8r) for tag, file in sampled.items()
+        tag: ArrayVolume(file.read(m8r)) if is_held(file) else file.volume(m8r)
+        for tag, file in sampled.items()
     }
-    results = {tag: np.zeros(shape, np.float32) for tag, shape in shapes.items() if in_memory}
+    results = {tag: np.zeros(shape, np.float32) for tag, shape in shapes.items() if is_held(outputs[tag])}
     for tag, shape in shapes.items():
-        volumes[tag] = ArrayVolume(results[tag]) if in_memory else outputs[tag].volume(shape, m8r=m8r)
+        volumes[tag] = ArrayVolume(results[tag]) if tag in results else outputs[tag].volume(shape, m8r=m8r)
     mask, noise = volumes.get("mask", request.files.mask), volumes.get("noise", window)
     given = Given(volumes["in"], mask, volumes.get("dip"), noise, coordinates, dictionary)
     if "error" in outputs:

@@ -2,7 +2,8 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,7 +13,7 @@ import numpy as np
 from seisdict import __version__
 from seisdict.base import progress
 from seisdict.base.errors import SeisdictError
-from seisdict.base.threads import default_threads, in_parallel, using_threads
+from seisdict.base.threads import default_threads, using_threads
 from seisdict.methods.catalogue import Method
 from seisdict.methods.footprint import Footprint
 from seisdict.options.common import Options
@@ -25,6 +26,7 @@ from seisdict.survey.inputs import INPUT, Inputs
 from seisdict.survey.job import Job, Tiled, piece_name
 from seisdict.survey.layout import Layout
 from seisdict.survey.noise_record import NoiseRecord
+from seisdict.survey.on_threads import Threads
 from seisdict.survey.outputs import Assembly, Outputs
 from seisdict.survey.refining import refined_footprint
 from seisdict.survey.scan import scanned
@@ -94,11 +96,8 @@ def run_survey(
         assembly = Assembly(tiled, outputs)
 
         if running.scheduler is None:
-            threads = running.threads or default_threads()
-            abreast = threads * tiling.memory <= memory_budget(running) and len(tiling) >= 2 * threads
-            run = _run_abreast if abreast else _run_in_turn
-            with using_threads(threads):
-                return _carry_out(job, run, partial(run, Job.recover_tile), learn_once, assembly)
+            here = Threads(running.threads or default_threads(), int(memory_budget(running) // tiling.memory))
+            return _carry_out(job, here.run, partial(here.run, Job.recover_tile), learn_once, assembly)
 
         from seisdict.survey.on_dask import connected
 
@@ -148,7 +147,7 @@ def _cut(
 def _carry_out(
     job: Job,
     run: Runner,
-    recover: Callable[[Job, Sequence[int]], Iterable[Arrays]],
+    recover: Callable[[Job, Sequence[int]], Generator[Arrays, None, None]],
     learn_once: bool,
     assembly: Assembly,
 ) -> Summary:
@@ -162,8 +161,9 @@ def _carry_out(
         with progress.part(1 / (1 + len(tiles))):
             (dictionary,) = run(Job.learn, job, [0])
         job = replace(job, dictionary=dictionary)
-    for number, piece in enumerate(recover(job, tiles)):
-        assembly.add(number, piece)
+    with closing(recover(job, tiles)) as pieces:  # a failed write stops the work too
+        for number, piece in enumerate(pieces):
+            assembly.add(number, piece)
     assembly.hints.warn()
     holdout_snr = _holdout_snr(energies) if trials else None
     return Summary(
@@ -171,20 +171,9 @@ def _carry_out(
     )
 
 
-def _run_abreast(work: Callable[[Job, int], Any], job: Job, numbers: Sequence[int]) -> Iterator[Any]:
-    """A tile for each thread, which leaves no serial step."""
-    if len(numbers) == 1:
-        return _run_in_turn(work, job, numbers)
-    outcomes = in_parallel(partial(work, job), numbers)
-    return (outcome for _, outcome in zip(progress.steps(numbers, 1), outcomes, strict=True))
-
-
-def _run_in_turn(work: Callable[[Job, int], Any], job: Job, numbers: Sequence[int]) -> Iterator[Any]:
-    """All threads on one tile."""
-    return (work(job, number) for number in progress.steps(numbers, 1))
-
-
-def _from_workers(run: Runner, discard: bool, job: Job, numbers: Sequence[int]) -> Iterator[Arrays]:
+def _from_workers(
+    run: Runner, discard: bool, job: Job, numbers: Sequence[int]
+) -> Generator[Arrays, None, None]:
     """Workers leave each tile in a file of its own, and this process alone writes the result."""
     assert job.checkpoint is not None
     run(Job.keep_tile, job, numbers)

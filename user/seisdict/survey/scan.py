@@ -3,6 +3,7 @@
 import hashlib
 import math
 from dataclasses import dataclass, field, replace
+from statistics import median_low
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from seisdict.survey.inputs import INPUT, Inputs, position_in
 from seisdict.survey.nulls import ABSURD_RATIO, SHORTEST_NULL, holds_only, is_null
 from seisdict.survey.volumes import ArrayVolume, Box, slabs
 
+SAMPLES_A_SLAB = 1 << 18  # 1 MB, so that the several passes over it find it in the cache
 MOST_NAMED = 3  # null values in the line that names them
 
 
@@ -29,7 +31,7 @@ def scanned(inputs: Inputs, name: str, digest: bool) -> Scan:
     can_be_null = layout.given[-1] >= SHORTEST_NULL
     any_known, peak, loudest, typical = False, 0.0, (0,) * len(layout.shape), []
     unjudged = replace(inputs, absurd=math.inf)
-    for box in slabs(layout.shape):
+    for box in slabs(layout.shape, SAMPLES_A_SLAB):
         raw = inputs.data.read(box)
         block = replace(unjudged, data=_Held(raw)).finite(box, name)
         size = np.abs(block.data)
@@ -45,7 +47,7 @@ def scanned(inputs: Inputs, name: str, digest: bool) -> Scan:
             constants.add(box, raw[..., :1], constant & counts)
             peaks[constant] = 0
         if peaks.any():
-            typical.append(float(np.median(peaks[peaks > 0].astype(np.float64))))
+            typical.append(median_low(peaks[peaks > 0].tolist()))
         if peaks.max() > peak:
             trace = np.unravel_index(peaks.argmax(), peaks.shape)[:-1]
             peak, loudest = peaks.max(), position_in(box, peaks.shape, peaks.argmax())
@@ -55,7 +57,7 @@ def scanned(inputs: Inputs, name: str, digest: bool) -> Scan:
     if inputs.mask is not None and not any_known:
         reason = "mask=auto finds only empty traces" if inputs.mask == "auto" else "the mask is all zero"
         raise SeisdictError(f"{reason}, so nothing is known to fill from")
-    inputs = replace(inputs, absurd=ABSURD_RATIO * float(np.median(typical)) if typical else math.inf)
+    inputs = replace(inputs, absurd=ABSURD_RATIO * median_low(typical) if typical else math.inf)
     constants.name_nulls(inputs, name)
     return Scan(inputs, loudest, hashed.hexdigest() if digest else "", peak == 0)
 
@@ -75,6 +77,8 @@ class _ConstantTraces:
 
     def add(self, box: Box, values: Array, constant: Array) -> None:
         where = np.flatnonzero(constant & (values != 0))
+        if not where.size:
+            return
         distinct = np.unique(values.ravel()[where], return_index=True, return_counts=True)
         for value, index, count in zip(*distinct, strict=True):
             earlier, first = self.found.get(str(value), (0, position_in(box, values.shape, where[index])))

@@ -13,6 +13,7 @@ from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
 
 Box = tuple[slice, ...]  # one slice an axis, without steps
+READ_THROUGH = 8192  # bytes of a trace that cost less to read and drop than a call that skips them
 
 
 class Volume(Protocol):
@@ -60,6 +61,20 @@ class DiskVolume:
     shape: Shape
 
     def read(self, box: Box) -> Array:
+        size, (*spans, times) = extent(box, self.shape), _spans(box, self.shape)
+        skipped = (self.shape[-1] - len(times)) * np.dtype(self.dtype).itemsize
+        if not 0 < skipped <= READ_THROUGH or 0 in size:
+            return self._read_exactly(box)
+        block = np.empty(size, self.dtype)
+        for *part, _ in slabs((*size[:-1], self.shape[-1]), 1 << 18):
+            cuts = (
+                slice(span.start + cut.start, span.start + cut.stop)
+                for span, cut in zip(spans, part, strict=True)
+            )
+            block[*part, :] = self._read_exactly((*cuts,))[..., times.start : times.stop]
+        return block
+
+    def _read_exactly(self, box: Box) -> Array:
         block = np.empty(extent(box, self.shape), self.dtype)
         with open(self.path, "rb", buffering=0) as file:
             for position, run in self._runs(box, block):
@@ -100,10 +115,12 @@ class DiskVolume:
         spans = _spans(box, self.shape)
         strides = [math.prod(self.shape[axis + 1 :]) * block.itemsize for axis in range(block.ndim)]
         outer = max((axis for axis, n in enumerate(self.shape) if block.shape[axis] < n), default=0)
-        first = self.offset + spans[outer].start * strides[outer]
-        runs = block.reshape(math.prod(block.shape[:outer]), -1).view(np.uint8)
-        for index, run in zip(product(*spans[:outer]), runs, strict=True):
-            yield first + sum(i * stride for i, stride in zip(index, strides, strict=False)), run.data
+        positions = np.array(self.offset + spans[outer].start * strides[outer])
+        for span, stride in zip(spans[:outer], strides, strict=False):
+            positions = np.add.outer(positions, stride * np.arange(span.start, span.stop))
+        held, length = block.reshape(-1).view(np.uint8).data, block.nbytes // positions.size
+        for start, position in zip(range(0, len(held), length), positions.ravel().tolist(), strict=True):
+            yield position, held[start : start + length]
 
 
 def read_traces(volume: Volume, numbers: Array, times: slice) -> Array:

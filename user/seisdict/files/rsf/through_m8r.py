@@ -128,7 +128,7 @@ class M8rVolume(DiskVolume):
     m8r: M8r
     file: Any
 
-    def read(self, box: Box) -> Array:
+    def _read_exactly(self, box: Box) -> Array:
         block = np.empty(extent(box, self.shape), np.dtype(self.dtype).newbyteorder("="))
         size = os.path.getsize(self.path)
         for position, run in self._runs(box, block):
