@@ -1,8 +1,8 @@
-"""Damage RSF files and saved dictionaries at random. Each must be read properly, or refused in one line.
+"""Damage RSF files, par= files and saved dictionaries. Each must be read properly, or refused in one line.
 
 The tests try a few hundred. For a long run, in which every index of every kernel is checked too:
 
-    NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(mktemp -d) python tests/fuzzing.py header|dictionary CPU_SECONDS
+    NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(mktemp -d) python tests/fuzzing.py header|par|dictionary CPU_SECONDS
 """
 
 import itertools
@@ -22,6 +22,7 @@ from pathlib import Path
 
 import numpy as np
 import released
+from par_fuzzing import try_par
 from processes import embedded
 from seisdict import SeisdictError, load_dictionary
 from seisdict.files.dictionaries import _checksum
@@ -128,7 +129,7 @@ def try_dictionary(rng):
     assert np.isfinite(result.data).all()
 
 
-TARGETS = {"header": try_header, "dictionary": try_dictionary}
+TARGETS = {"header": try_header, "par": try_par, "dictionary": try_dictionary}
 
 
 def passes(target, seed):

@@ -77,3 +77,12 @@ def test_spaces_around_the_sign_are_never_ignored(tmp_path):
     for arguments in (["sigma", "=", "2"], ["sigma=", "2"], [f"par={tmp_path}/p"]):
         with pytest.raises(SeisdictError, match="space"):
             options(*arguments)
+
+
+def test_a_hash_starts_no_comment_as_in_madagascar_and_the_user_is_told(tmp_path, caplog):
+    (tmp_path / "p").write_text(
+        '# where sigma = the noise\nseed=1 # was seed=2\n# strength=3\ntitle="a # b" ndim=2\n'
+    )
+    taken = options(f"par={tmp_path}/p", "strength=4")
+    assert (taken.seed, taken.strength, taken.ndim) == (2, 4, 2)
+    assert caplog.messages == ["seed=2 counts although a # stands before it, as in all Madagascar programs"]

@@ -16,6 +16,7 @@ Group = TypeVar("Group", bound=Declared)
 TRUTHS = dict.fromkeys(("y", "yes", "1", "true", "on"), True) | dict.fromkeys(
     ("n", "no", "0", "false", "off"), False
 )
+COMMENT = r"(?<!\S)#.*"
 log = logging.getLogger(__name__)
 
 
@@ -35,16 +36,20 @@ class CommandLine:
         self.wants_help = "--help" in arguments or "-h" in arguments
         self._values: dict[str, str] = {}
         self._typed: set[str] = set()  # keys given directly, as against those of a par= file
+        self._commented: set[str] = set()  # keys whose value stands behind a # in a par= file
         self._known: set[str] = {"par"}
         for argument in () if self.wants_help else arguments:
             key, sign, value = argument.partition("=")
             if not sign or "/" in key:
                 self.words.append(argument)
             elif key == "par":
-                self._values.update(_read_par(unquoted(value)))
+                values, commented = _read_par(unquoted(value))
+                self._values.update(values)
+                self._commented = self._commented - values.keys() | commented
             else:
                 self._values[key] = unquoted(value)
                 self._typed.add(key)
+                self._commented.discard(key)
         if "" in self._values:
             raise SeisdictError("an = stands alone; write key=value without spaces")
 
@@ -55,6 +60,10 @@ class CommandLine:
     def value(self, name: str, parameter: Parameter) -> Any:
         self._known.add(name)
         text = self._values.get(name)
+        if name in self._commented:
+            log.warning(
+                "%s=%s counts although a # stands before it, as in all Madagascar programs", name, text
+            )
         if text == "":
             raise SeisdictError(f"{name}= has no value; give one, with no space after the =, or leave it out")
         return parameter.checked(name, None if text is None else _converted(name, text, parameter))
@@ -87,17 +96,20 @@ class CommandLine:
                     yield key, nearest
 
 
-def _read_par(name: str) -> dict[str, str]:
+def _read_par(name: str) -> tuple[dict[str, str], set[str]]:
+    """The values, and the keys whose value the writer may have meant for a comment."""
     with explained(f"read par={name}"), open(name, "rb") as stream:
         text = read_header(stream, f"par={name}")[0].text
     values = dict(assignments(text, f"par={name}"))
     if values.pop("par", None) is not None:
         log.warning("par=%s names another par=, which is not followed; give both on the command line", name)
-    spaced = re.search(r"(?<!\S)(\w+)[^\S\n]+=(?!=)", re.sub(r'"[^"\n]*"', '""', text))
+    bare = re.sub(r'"[^"\n]*"', '""', text)
+    spaced = re.search(r"(?<!\S)(\w+)[^\S\n]+=(?!=)", re.sub(COMMENT, "", bare))
     if spaced:
         raise SeisdictError(f"par={name} has a space after {spaced[1]}; write key=value without spaces")
     values.pop("", None)  # a rule of = signs in a comment
-    return values
+    meant, read = (dict(assignments(each, f"par={name}")) for each in (re.sub(COMMENT, "", bare), bare))
+    return values, {key for key in values if meant.get(key) != read.get(key)}
 
 
 def _converted(name: str, text: str, parameter: Parameter) -> Any:
