@@ -3,32 +3,39 @@
 import logging
 import math
 import os
+import warnings
 from contextlib import ExitStack
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seisdict.base import progress
-from seisdict.base.errors import SeisdictError
+from seisdict.base.errors import SeisdictError, SeisdictWarning
 from seisdict.files.places import explained, private_folder
-from seisdict.options.segy import FromSegy, Placing, ToSegy
+from seisdict.options.common import warn_of_no_effect
+from seisdict.options.segy import SEGY_ENDINGS, SU_ENDING, FromSegy, ToSegy
 from seisdict.programs.arguments import CommandLine
 from seisdict.programs.console import be_verbose, progress_bar
 from seisdict.programs.manual import CONVENTIONS, help_page
 
 if TYPE_CHECKING:
-    from seisdict.files.segy.grid import BinGrid
+    from seisdict.files.rsf.header import Header
+    from seisdict.files.segy.grid import BinGrid, Grid
+    from seisdict.files.segy.writing import SegyOutput
+    from seisdict.survey.volumes import Volume
 
 FROM_SEGY = "seisdict from-segy IN.segy OUT.rsf [key=value ...]"
 TO_SEGY = "seisdict to-segy RESULT.rsf OUT.segy [key=value ...]"
 PLACEMENT = {name: CONVENTIONS[name] for name in ("out", "--out", "datapath")}
 KEYS = """\
-Without OUT.rsf the data go to stdout. A key is a Seismic Unix name (iline, xline, fldr, tracf, cdp,
-offset, sx, ...), a byte with its size (189, 17:2), or one of mx, my, hx and hy: the midpoint and the
-offset vector of source and receiver."""
+IN may be SEG-Y or Seismic Unix. Without OUT.rsf the data go to stdout. A key is a Seismic Unix name
+(iline, xline, fldr, tracf, cdp, offset, sx, ...), a byte with its size (189, 17:2), or one of mx, my, hx,
+hy and azimuth: the midpoint and the offset vector of source and receiver. The key record counts shots in
+the file's order, and rank:KEY counts the values of a key.
+With coords= the traces stay where they are, for: sfmcddtf < OUT.rsf par=OUT.par"""
 HEADERS = """\
-Without RESULT.rsf the result comes on stdin. Recorded traces keep their headers; filled traces get keys
-and coordinates from their neighbours. No trace is added outside the survey's outline."""
+Without RESULT.rsf the result comes on stdin. An OUT that ends in .su is Seismic Unix. Recorded traces keep
+their headers; filled traces get keys and coordinates from their neighbours. No trace is added outside the
+survey's outline. A result made with coords= becomes a new survey, with a trace at every node."""
 
 log = logging.getLogger(__name__)
 
@@ -36,7 +43,7 @@ log = logging.getLogger(__name__)
 def from_segy_main(arguments: list[str]) -> None:
     line = CommandLine(arguments)
     if line.wants_help or not arguments:
-        summary = "Put SEG-Y traces on a regular grid, as RSF and a mask"
+        summary = "Write SEG-Y traces as RSF: on a regular grid with a mask, or with their coordinates"
         print(help_page("seisdict from-segy", summary, FROM_SEGY, FromSegy, PLACEMENT, comments=KEYS))
         return
     options = line.take(FromSegy)
@@ -45,65 +52,110 @@ def from_segy_main(arguments: list[str]) -> None:
     if len(line.words) not in (1, 2):
         raise SeisdictError(f"give one SEG-Y file and one output: {FROM_SEGY}")
     source, target = line.words[0], line.words[1] if len(line.words) > 1 else None
-    mask = options.mask or (target and f"{target.removesuffix('.rsf')}-mask.rsf")
-    for name in filter(None, (target, mask)):
-        if name.lower().endswith((".segy", ".sgy")):
+    stem = target and target.removesuffix(".rsf")
+    if options.coords is None:
+        side, par = options.mask or (stem and f"{stem}-mask.rsf"), None
+    else:
+        side, par = options.coords, options.grid or (stem and f"{stem}.par")
+    for name in filter(None, (target, side, par)):
+        if name.lower().endswith((*SEGY_ENDINGS, SU_ENDING)):
             raise SeisdictError(f"{name} would be overwritten with RSF; the order is {FROM_SEGY}")
-    placing = Placing(**{name: value for name, value in asdict(options).items() if name != "mask"})
+    _warn_of_idle(options)
     be_verbose()
-    _from_segy(source, target, mask, placing, out or long_out, datapath)
+    _from_segy(source, target, side, par, options, out or long_out, datapath)
+
+
+def _warn_of_idle(options: FromSegy) -> None:
+    unbinned = "coords= keeps every trace as it is" if options.coords is not None else None
+    reasons = {"mask": unbinned, "duplicates": unbinned, "grid": None if unbinned else "coords= is not given"}
+    reasons["stretch"] = "velocity= is not given" if options.velocity is None else None
+    for name, reason in reasons.items():
+        if reason and getattr(options, name) != options.parameters()[name].default:
+            warn_of_no_effect(name, reason)
 
 
 def _from_segy(
-    source: str, target: str | None, mask: str | None, placing: Placing, out: str | None, datapath: str | None
+    source: str,
+    target: str | None,
+    side: str | None,
+    par: str | None,
+    options: FromSegy,
+    out: str | None,
+    datapath: str | None,
 ) -> None:
+    """`side` is the mask or the coordinates, and `par` the proposed grid."""
     from seisdict.files.rsf.writing import Placement, RsfOutput
-    from seisdict.files.segy import as_rsf as segy_rsf
+    from seisdict.files.segy import as_rsf
     from seisdict.files.segy.file import open_segy
-    from seisdict.files.segy.grid import place
+    from seisdict.files.segy.grid import BinGrid
+    from seisdict.files.segy.importing import grid_for
 
-    with open_segy(source) as file, ExitStack() as outputs, progress_bar("seisdict from-segy"):
-        spared: tuple[Path, ...] = (Path(source).resolve(),)
+    with open_segy(source, options) as file, ExitStack() as outputs, progress_bar("seisdict from-segy"):
+        spared = tuple(Path(each).resolve() for each in (source, options.velocity) if each)
         data = outputs.enter_context(RsfOutput(target, Placement("from-segy", datapath, out, spared)))
         spared += tuple(filter(None, (data.path, data.binary)))
-        known = mask and outputs.enter_context(
-            RsfOutput(mask, Placement("from-segy", datapath, None, spared))
+        beside = side and outputs.enter_context(
+            RsfOutput(side, Placement("from-segy", datapath, None, spared))
         )
+        if par and beside and Path(par).resolve() in (*spared, beside.path, beside.binary):
+            raise SeisdictError(f"cannot write {par}: this run already uses it; give another name as grid=")
         with progress.part(0.4):
-            grid = place(file, placing)
+            grid, sampling = grid_for(file, options)
         with progress.part(1):
-            segy_rsf.write_samples(grid, data)
-        keys = segy_rsf.header_keys(grid)
-        if known:
-            segy_rsf.write_mask(grid, known)
-            known.publish(None, keys)
+            as_rsf.write_samples(grid, data)
+        keys = as_rsf.header_keys(grid, sampling, options)
+        if isinstance(grid, BinGrid):
+            if beside:
+                as_rsf.write_mask(grid, beside)
+                beside.publish(None, keys)
+            _report_bins(grid, side)
+        elif beside:
+            labels = as_rsf.write_coordinates(grid, beside)
+            _propose(grid, options.coords, par)
+            beside.publish(None, labels)
         data.publish(None, keys)
-        _report(grid, mask)
 
 
-def _report(grid: "BinGrid", mask: str | None) -> None:
+def _axes(grid: "Grid") -> str:
+    return " x ".join(f"{a.size} {a.key} (from {a.origin:.12g} by {a.step:.12g})" for a in grid.axes)
+
+
+def _report_bins(grid: "BinGrid", mask: str | None) -> None:
     from seisdict.files.segy.grid import GAP, OUTSIDE, RECORDED
 
-    axes = " x ".join(f"{a.size} {a.key} (from {a.origin:.12g} by {a.step:.12g})" for a in grid.axes)
-    log.info("%d traces of %d samples, placed on %s", grid.file.count, grid.file.samples, axes)
+    log.info("%d traces of %d samples, placed on %s", grid.file.count, grid.file.samples, _axes(grid))
     recorded, gaps, outside = (int((grid.mask == state).sum()) for state in (RECORDED, GAP, OUTSIDE))
     masked = f"the mask is {mask}" if mask else "give mask= to write the mask"
     log.info("%d bins recorded, %d to fill, %d outside the outline; %s", recorded, gaps, outside, masked)
-    if grid.duplicates:
-        log.warning(
-            "%d traces share a bin with another; duplicates=%s", grid.duplicates, grid.placing.duplicates
-        )
     if grid.headers.auxiliary.any():
         log.info("%d auxiliary traces are left out; to-segy copies them", grid.headers.auxiliary.sum())
-    delays = grid.headers.words["delrt"][grid.headers.live]
-    if delays.min() != delays.max():
-        log.warning("the traces start at different times (delrt) and are not shifted to line up")
+
+
+def _propose(grid: "Grid", coords: str, par: str | None) -> None:
+    from seisdict.files.segy.as_rsf import grid_parameters
+
+    if par:
+        if '"' in coords or not coords.isprintable():
+            raise SeisdictError(f"{par} cannot name {coords!r}; use a path without quotes or line breaks")
+        with explained(f"write {par}"):
+            Path(par).write_text(f'coords="{coords}"\n{grid_parameters(grid)}\n')
+    file, turned = grid.file, f", turned by angle={grid.headers.angle:g}" * bool(grid.headers.angle)
+    log.info(
+        "%d of %d traces, of %d samples, are live and have a place",
+        grid.placed.size,
+        file.count,
+        file.samples,
+    )
+    log.info("the proposed grid is %s%s: %d nodes", _axes(grid), turned, grid.size)
+    log.info(
+        "give the programs %scoords=%s %s", f"par={par}, or " if par else "", coords, grid_parameters(grid)
+    )
 
 
 def to_segy_main(arguments: list[str]) -> None:
     line = CommandLine(arguments)
     if line.wants_help or not arguments:
-        summary = "Write a result as SEG-Y with the original headers"
+        summary = "Write a result as SEG-Y or Seismic Unix, with the original headers"
         print(help_page("seisdict to-segy", summary, TO_SEGY, ToSegy, comments=HEADERS))
         return
     options = line.take(ToSegy)
@@ -118,34 +170,57 @@ def to_segy_main(arguments: list[str]) -> None:
 
 def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
     from seisdict.files.rsf.reading import RsfInput
-    from seisdict.files.segy import as_rsf as segy_rsf
-    from seisdict.files.segy.export import export
+    from seisdict.files.segy import as_rsf
     from seisdict.files.segy.file import open_segy
-    from seisdict.files.segy.headers import renumbered
+    from seisdict.files.segy.writing import SegyOutput
     from seisdict.survey.layout import sizes
 
-    with ExitStack() as files:
+    with ExitStack() as files, progress_bar("seisdict to-segy"):
         result = files.enter_context(RsfInput(source))
         header = result.header
         if options.grid is not None:
             header = files.enter_context(RsfInput(options.grid, "grid=", header_only=True)).header
+            if as_rsf.is_unbinned(header) and header.axis(2).label == "Trace":
+                header = as_rsf.with_axes_of(header, result.header)
             if (math.prod(header.shape), header.shape[-1]) != (math.prod(result.shape), result.shape[-1]):
                 raise header.refusal(f"is {sizes(header.shape)} but the result is {sizes(result.shape)}")
-        recorded = segy_rsf.original_of(header)
+        recorded, reading = as_rsf.original_of(header)
         original = options.like or recorded
         if not os.path.exists(original):
             raise SeisdictError(f"the original SEG-Y, {original}, is not there; say where it is with like=")
         _refuse_to_replace(target, original, recorded, result.path, result.binary)
-        file = files.enter_context(open_segy(original))
         with explained(f"write {target}"):
-            staged = files.enter_context(private_folder(target.resolve().parent)) / "result.segy"
-        with progress_bar("seisdict to-segy"):
-            with progress.part(0.3):
-                grid = segy_rsf.grid_under(header, file)
-            with progress.part(1), explained(f"write {target}"):
-                written = export(grid, result.volume(), str(staged), options.format)
-                staged.replace(target.resolve())
-    log.info("%d traces unchanged, %d changed, %d new", written.unchanged, written.changed, written.new)
+            staged = files.enter_context(private_folder(target.resolve().parent)) / target.name
+        with warnings.catch_warnings(action="ignore", category=SeisdictWarning), progress.part(0.3):
+            file = files.enter_context(open_segy(original, reading))  # from-segy has said what is odd in it
+            grid, sampling = as_rsf.grid_under(header, file, options.velocity)
+        output = SegyOutput(staged, grid.headers, sampling, options, as_rsf.is_unbinned(header))
+        with progress.part(1), explained(f"write {target}"):
+            _export(grid, header, result.volume(), output)
+            staged.replace(target.resolve())
+
+
+def _export(grid: "Grid", header: "Header", result: "Volume", output: "SegyOutput") -> None:
+    from seisdict.files.segy.as_rsf import proposed_axes
+    from seisdict.files.segy.export import export
+    from seisdict.files.segy.grid import BinGrid
+    from seisdict.files.segy.regular import export_regular
+    from seisdict.files.segy.stations import renumbered
+
+    if isinstance(grid, BinGrid):
+        written = export(grid, result, output)
+        log.info("%d traces unchanged, %d changed, %d new", written.unchanged, written.changed, written.new)
+        if written.merged:
+            log.warning("%d traces shared a bin with another, and now hold that bin's result", written.merged)
+    else:
+        live, dead = export_regular(
+            grid, result, output, {axis.key: axis.step for axis in proposed_axes(header)}
+        )
+        log.info("%d traces on %s", live + dead, _axes(grid))
+        if dead:
+            log.info(
+                "%d of them are flagged dead: they are outside the outline, muted or were left zero", dead
+            )
     for axis in filter(renumbered, grid.axes):
         log.warning("%s is numbered anew on every trace, to make room for those in between", axis.key)
 

@@ -1,1 +1,1 @@
-"""SEG-Y files, and placing their traces on a grid."""
+"""SEG-Y and Seismic Unix files, and placing their traces on a grid."""

@@ -1,9 +1,9 @@
-"""A grid of SEG-Y traces as RSF. Its header records the placing, and every program passes that on."""
+"""SEG-Y traces as RSF. Its header records how they were read and placed, and every program passes that on."""
 
 import os
 from dataclasses import asdict, replace
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 from urllib.parse import quote, unquote
 
 import numpy as np
@@ -11,18 +11,29 @@ import numpy as np
 from seisdict.base import progress
 from seisdict.files.rsf.header import MOST_AXES, Axis, Header
 from seisdict.files.rsf.writing import RsfOutput
+from seisdict.files.segy import new_headers, regular
 from seisdict.files.segy.file import SegyFile
-from seisdict.files.segy.grid import BinGrid, KeyAxis, bins_of, keys_of, numbers_of
-from seisdict.files.segy.headers import INTERPOLATED
-from seisdict.files.segy.keys import Headers
-from seisdict.options.segy import Placing
+from seisdict.files.segy.grid import BinGrid, Grid, bins_of
+from seisdict.files.segy.headers import Headers
+from seisdict.files.segy.keys import keys_named
+from seisdict.files.segy.moveout import Moveout, is_file
+from seisdict.files.segy.sampling import Sampling, sampling_of
+from seisdict.files.segy.spacing import KeyAxis, numbers_of
+from seisdict.options.declare import Declared
+from seisdict.options.segy import Flattening, FromSegy, Placing, Reading
 from seisdict.survey.layout import sizes
 
+Group = TypeVar("Group", bound=Declared)
 
-def write_samples(grid: BinGrid, output: RsfOutput) -> None:
-    volume = output.volume((*grid.shape, grid.file.samples)).reshaped((grid.mask.size, grid.file.samples))
-    for bins in progress.steps(list(grid.file.chunks(grid.mask.size)), 1):
-        volume.write((slice(bins[0], bins[-1] + 1),), grid.samples(bins))
+
+def write_samples(grid: Grid, output: RsfOutput) -> None:
+    """The bins of a grid that has them; otherwise the list of its traces."""
+    shape = grid.shape if isinstance(grid, BinGrid) else grid.placed.shape
+    count, samples = int(np.prod(shape)), grid.file.samples
+    volume = output.volume((*shape, samples)).reshaped((count, samples))
+    for rows in progress.steps(list(grid.file.chunks(count)), 1):
+        block = grid.samples(rows) if isinstance(grid, BinGrid) else grid.traces(grid.placed[rows])
+        volume.write((slice(rows[0], rows[-1] + 1),), block)
 
 
 def write_mask(grid: BinGrid, output: RsfOutput) -> None:
@@ -30,55 +41,135 @@ def write_mask(grid: BinGrid, output: RsfOutput) -> None:
     output.write(grid.mask.reshape(*grid.shape, 1).astype(np.int32))
 
 
-def header_keys(grid: BinGrid) -> dict[str, Any]:
-    file = grid.file
-    keys: dict[str, Any] = {"o1": file.start, "d1": file.interval or 1, "label1": "Time"}
-    keys["unit1"] = "s" if file.interval else "samples"
-    for number, axis in enumerate(grid.axes, 2):
-        keys |= {f"o{number}": axis.origin, f"d{number}": axis.step, f"label{number}": axis.key}
-    settled = replace(
-        grid.placing,
-        keys=",".join(axis.key for axis in grid.axes),
-        bin=",".join(repr(axis.step) for axis in grid.axes),
-        origin=",".join(repr(axis.origin) for axis in grid.axes),
+def write_coordinates(grid: Grid, output: RsfOutput) -> dict[str, Any]:
+    """As doubles, since float32 holds a northing only to half a metre. Returns the keys of their header."""
+    output.write(grid.places[grid.placed], double=True)
+    return {"label1": "Coordinate", "label2": "Trace", "labels": ",".join(grid.keys)}
+
+
+def grid_parameters(grid: Grid) -> str:
+    """What asks a program for `grid`."""
+    return " ".join(
+        f"n{number}={axis.size} o{number}={axis.origin:.15g} d{number}={axis.step:.15g}"
+        for number, axis in enumerate(grid.axes, 2)
     )
-    keys |= {f"segy_{name}": value for name, value in asdict(settled).items()}
-    return keys | {"segy_file": quote(os.fsencode(os.path.abspath(file.path))), "segy_traces": file.count}
 
 
-def original_of(header: Header) -> str:
-    """The SEG-Y file that `header` descends from."""
-    if (
-        not {"segy_file", "segy_traces", *(f"segy_{name}" for name in Placing.parameters())}
-        <= header.keys.keys()
-    ):
+def header_keys(grid: Grid, sampling: Sampling, options: FromSegy) -> dict[str, Any]:
+    keys: dict[str, Any] = {"o1": sampling.start, "d1": sampling.interval}
+    keys |= {"label1": sampling.label, "unit1": sampling.unit}
+    if isinstance(grid, BinGrid):
+        for number, axis in enumerate(grid.axes, 2):
+            keys |= {f"o{number}": axis.origin, f"d{number}": axis.step, f"label{number}": axis.key}
+    else:
+        keys |= {"o2": 1, "d2": 1, "label2": "Trace", "segy_unbinned": 1}
+    settled = asdict(
+        replace(
+            options,
+            keys=",".join(grid.keys),
+            bin=",".join(repr(axis.step) for axis in grid.axes),
+            origin=",".join(repr(axis.origin) for axis in grid.axes),
+            angle=grid.headers.angle,
+        )
+    )
+    keys |= {f"segy_{name}": settled[name] for name in (*Placing.parameters(), *Reading.parameters())}
+    if grid.moveout:
+        velocity = _quoted(options.velocity) if is_file(options.velocity) else options.velocity
+        keys |= {
+            "segy_velocity": velocity,
+            "segy_stretch": options.stretch,
+            "segy_nmo": grid.moveout.checksum,
+        }
+    return keys | {"segy_file": _quoted(grid.file.path), "segy_traces": grid.file.count}
+
+
+def _quoted(path: str) -> str:
+    return quote(os.fsencode(os.path.abspath(path)))
+
+
+def original_of(header: Header) -> tuple[str, Reading]:
+    """The SEG-Y file that `header` descends from, and how it was read."""
+    if not {f"segy_{name}" for name in ("file", "traces", *Placing.parameters())} <= header.keys.keys():
         raise header.refusal("does not descend from from-segy; give grid=, the RSF file that from-segy wrote")
-    return unquote(header.keys["segy_file"], errors="surrogateescape")
+    return unquote(header.keys["segy_file"], errors="surrogateescape"), _recorded(header, Reading)
 
 
-def grid_under(header: Header, file: SegyFile) -> BinGrid:
-    """The traces of `file` on the axes of `header`, which may since have been windowed or refined."""
+def is_unbinned(header: Header) -> bool:
+    return "segy_unbinned" in header.keys
+
+
+def with_axes_of(listed: Header, result: Header) -> Header:
+    """The header of `result`, with what from-segy recorded in that of the `listed` traces."""
+    recorded = {key: value for key, value in listed.keys.items() if key.startswith("segy_")}
+    return Header(result.continued("to-segy", recorded).decode(errors="surrogateescape"), result.name)
+
+
+def _recorded(header: Header, group: type[Group]) -> Group:
+    """The options of `group` that from-segy was given."""
+    given: dict[str, Any] = {}
+    for name, parameter in group.parameters().items():
+        if (key := f"segy_{name}") in header.keys:
+            convert = {"int": int, "float": float}.get(parameter.kind)
+            given[name] = convert(header.number(key, 0)) if convert else header.keys[key]
+    return group(**given)
+
+
+def proposed_axes(header: Header) -> tuple[KeyAxis, ...]:
+    """The keys, origins and steps that from-segy settled on."""
+    placing = _recorded(header, Placing)
+    keys = keys_named(placing.keys)
+    origins, steps = (numbers_of(name, getattr(placing, name), len(keys)) for name in ("origin", "bin"))
+    return tuple(KeyAxis(key, o or 0, d or 1, 0) for key, o, d in zip(keys, origins, steps, strict=True))
+
+
+def grid_under(header: Header, file: SegyFile, velocity: str | None) -> tuple[Grid, Sampling]:
+    """The traces of `file` under the axes of `header`, which may since have been windowed or refined."""
     if (header.number("segy_traces", 0), header.shape[-1]) != (file.count, file.samples):
         raise header.refusal(
             f"has {header.shape[-1]} samples a trace and was made from {header.keys['segy_traces']} traces, "
             f"but {file.path} has {file.samples} and {file.count}; give the original, and keep the time axis"
         )
-    given: dict[str, Any] = {name: header.keys[f"segy_{name}"] for name in Placing.parameters()}
-    given["angle"] = header.number("segy_angle", 0)
-    placing = Placing(**given)
-    keys = keys_of(placing)
-    origins, steps = (numbers_of(name, given[name], len(keys)) for name in ("origin", "bin"))
-    binned = tuple(KeyAxis(key, o or 0, d or 1, 0) for key, o, d in zip(keys, origins, steps, strict=True))
-    axes = tuple(map(_on_lattice, binned, _axes_of(header, keys)))
-    headers = Headers(file, (*keys, *INTERPOLATED), placing.angle)
-    bins = bins_of(headers, binned, axes)
+    placing, proposed, unbinned = _recorded(header, Placing), proposed_axes(header), is_unbinned(header)
+    keys = tuple(axis.key for axis in proposed)
+    if unbinned and header.axis(2).label == "Trace":
+        raise header.refusal("is still a list of traces; put them on a grid first, with coords= in sfmcddtf")
+    found = _axes_of(header, keys)
+    headers = Headers(
+        file, keys, placing.angle or 0.0, regular.WORDS_NEEDED if unbinned else new_headers.INTERPOLATED
+    )
+    sampling = sampling_of(headers)
+    moveout = _moveout(header, velocity, sampling, keys)
+    if unbinned:
+        axes = tuple(_as_asked(header, *pair) for pair in zip(proposed, found, strict=True))
+        return Grid(headers, placing, axes, moveout), sampling
+    axes = tuple(map(_on_lattice, proposed, found))
+    bins = bins_of(headers, proposed, axes)
     if not (headers.live & (bins >= 0)).any():
         raise header.refusal(f"covers no live trace of {file.path}; were its origins or spacings changed?")
-    return BinGrid(file, headers, placing, axes, bins)
+    return BinGrid(headers, placing, axes, moveout, bins), sampling
+
+
+def _moveout(header: Header, moved: str | None, sampling: Sampling, keys: tuple[str, ...]) -> Moveout | None:
+    applied = _recorded(header, Flattening)
+    if applied.velocity is None:
+        if moved is not None:
+            raise header.refusal("had no moveout taken out by from-segy; leave out velocity=")
+        return None
+    velocity = moved or unquote(applied.velocity, errors="surrogateescape")
+    if os.path.isabs(velocity) and not os.path.exists(velocity):
+        raise header.refusal(
+            f"needs the velocity {velocity}, which is not there; say where it is with velocity="
+        )
+    moveout = Moveout.of(velocity, applied.stretch, sampling, header.shape[-1], keys)
+    if moveout.checksum != header.number("segy_nmo", 0):
+        raise header.refusal(
+            f"was made with another velocity than {velocity} now gives; give it as velocity="
+        )
+    return moveout
 
 
 def _axes_of(header: Header, keys: tuple[str, ...]) -> list[Axis]:
-    """The axis of each key. It is found by its label, because sfwindow moves axes of length 1 to the end."""
+    """The axis of each key, found by its label: sfwindow moves axes of length 1 to the end."""
     labelled = {header.axis(number).label: number for number in range(MOST_AXES, 1, -1)}
     numbers = [labelled.get(key, usual) for usual, key in enumerate(keys, 2)]
     longer = [number for number in range(2, MOST_AXES + 1) if header.axis(number).n > 1]
@@ -96,3 +187,13 @@ def _on_lattice(binned: KeyAxis, axis: Axis) -> KeyAxis:
     unit = binned.step / ratio.denominator
     origin = binned.origin + unit * round((axis.o - binned.origin) / unit)
     return KeyAxis(binned.key, origin, unit * ratio.numerator, axis.n)
+
+
+def _as_asked(header: Header, proposed: KeyAxis, axis: Axis) -> KeyAxis:
+    """Any grid may have been asked for. An origin that Madagascar rounded goes back to from-segy's lattice."""
+    if not axis.d:
+        raise header.refusal(f"has an interval of 0 for {proposed.key}; correct it with sfput")
+    snapped = _on_lattice(proposed, axis)
+    was_rounded = f"{snapped.origin:g}" in (header.keys.get(f"o{n}") for n in range(2, MOST_AXES + 1))
+    is_near = f"{snapped.origin:g}" == f"{axis.o:g}"
+    return KeyAxis(proposed.key, snapped.origin if was_rounded and is_near else axis.o, axis.d, axis.n)

@@ -1,4 +1,4 @@
-"""Write a result as SEG-Y, with the headers of the file it came from."""
+"""Write a result on a grid of bins among the traces of the file that it came from."""
 
 from dataclasses import dataclass
 
@@ -6,15 +6,13 @@ import numpy as np
 
 from seisdict.base import progress
 from seisdict.base.arrays import Array
-from seisdict.base.errors import SeisdictError
-from seisdict.files.segy import file as segy
-from seisdict.files.segy.file import TRACE_HEADER_BYTES, SegyFile, runs
+from seisdict.files.segy.file import runs
 from seisdict.files.segy.grid import GAP, OUTSIDE, RECORDED, BinGrid
-from seisdict.files.segy.headers import NewHeaders, key_values, renumbered
-from seisdict.files.segy.keys import DEAD, SEISMIC, word
-from seisdict.survey.volumes import DiskVolume, Volume
-
-FORMATS = {"ibm": segy.IBM, "ieee": segy.IEEE}
+from seisdict.files.segy.headers import DEAD, SEISMIC
+from seisdict.files.segy.new_headers import NewHeaders
+from seisdict.files.segy.stations import key_values, renumbered
+from seisdict.files.segy.writing import SegyOutput, require_finite
+from seisdict.survey.volumes import Volume
 
 
 @dataclass(frozen=True)
@@ -22,41 +20,43 @@ class Written:
     unchanged: int
     changed: int
     new: int
+    merged: int  # changed traces that are now the same as another in their bin
 
 
-def export(grid: BinGrid, result: Volume, path: str, format: str | None) -> Written:
-    """Write the traces of `result`, which lies on `grid`, to `path`.
+def export(grid: BinGrid, result: Volume, output: SegyOutput) -> Written:
+    """Write the traces of `result`, which lies on `grid`.
 
     A trace that the result leaves as it was read keeps its bytes. An empty bin becomes a trace only
     if it is inside the outline and the result has filled it.
     """
-    file = grid.file
-    result = result.reshaped((grid.mask.size, file.samples))
-    code = FORMATS[format] if format else file.format
-    code = code if code in (segy.IBM, segy.IEEE, segy.DOUBLE) else segy.IEEE
+    file, size = grid.file, grid.file.structure.header_bytes
+    result = result.reshaped((grid.size, file.samples))
     new_bins = _filled_bins(grid, result)
     traces, bins = _in_file_order(grid, new_bins)
     new_headers = NewHeaders(grid, new_bins)
-    records = _start_file(file, path, code, traces.size)
-    changed = 0
-    with segy.segyio().open(path, "r+", ignore_geometry=True, endian=file.endian) as converter:
+    changed = np.zeros(file.count, bool)
+    with output.holding(traces.size):
         for rows in progress.steps(list(file.chunks(traces.size)), 1):
-            old = traces[rows] >= 0
-            samples, replaced = _samples(grid, result, traces[rows], bins[rows])
-            block = np.zeros((rows.size, records.shape[1]), np.uint8)
-            width = records.shape[1] if code == file.format else TRACE_HEADER_BYTES
-            block[old, :width] = file.records(traces[rows][old])[:, :width]
-            block[~old, :TRACE_HEADER_BYTES] = new_headers.of(bins[rows][~old])
-            _update_headers(grid, block, bins[rows], replaced)
-            records.write((slice(rows[0], rows[-1] + 1),), block)
-            for row in np.flatnonzero(replaced | (code != file.format)):
-                converter.trace[int(rows[row])] = samples[row].astype(converter.dtype)
-            converter.flush()
-            changed += int(np.count_nonzero(replaced & old))
-    return Written(traces.size - changed - new_bins.size, changed, new_bins.size)
+            numbers, old = traces[rows], traces[rows] >= 0
+            records = np.zeros((rows.size, file.structure.width), np.uint8)
+            records[old] = file.records(numbers[old])
+            records[~old, :size] = new_headers.of(bins[rows][~old])
+            replaced, proposed = _changes(grid, result, numbers, bins[rows])
+            samples = file.samples_in(records)
+            if grid.moveout:
+                recorded = samples[replaced] * (old & grid.headers.live[numbers])[replaced, None]
+                proposed = _with_moveout(grid, proposed, recorded, records[replaced], bins[rows][replaced])
+            samples[replaced] = proposed
+            _update_headers(grid, records, bins[rows], replaced)
+            output.write(records[:, :size], samples, records[:, size:], ~replaced)
+            changed[numbers[replaced & old]] = True
+    count = int(changed.sum())
+    return Written(
+        traces.size - count - new_bins.size, count, new_bins.size, int(changed[grid.duplicates].sum())
+    )
 
 
-def _traces_at(result: Volume, bins: Array) -> Array:
+def traces_at(result: Volume, bins: Array) -> Array:
     blocks = [result.read((run, slice(None))) for run in runs(bins)]
     return np.concatenate(blocks or [np.empty((0, result.shape[1]))], dtype=np.float32)
 
@@ -65,7 +65,7 @@ def _filled_bins(grid: BinGrid, result: Volume) -> Array:
     empty = grid.mask == GAP
     empty[grid.bins[grid.bins >= 0]] = False  # a dead trace is filled under its own header
     gaps = np.flatnonzero(empty)
-    filled = [_traces_at(result, gaps[some]).any(axis=1) for some in grid.file.chunks(gaps.size)]
+    filled = [traces_at(result, gaps[some]).any(axis=1) for some in grid.file.chunks(gaps.size)]
     return gaps[np.concatenate(filled)] if filled else gaps
 
 
@@ -74,7 +74,7 @@ def _in_file_order(grid: BinGrid, new_bins: Array) -> tuple[Array, Array]:
 
     New traces take their places in the file's own sorting, and follow it if it has none.
     """
-    kept = np.flatnonzero((grid.bins >= 0) | ~grid.headers.live)
+    kept = np.flatnonzero((grid.bins >= 0) | ~grid.headers.live | grid.headers.blank(grid.keys))
     placed = np.flatnonzero(grid.bins[kept] >= 0)
     ranks = _ranks(grid, grid.bins[kept[placed]], new_bins)
     before = np.full(new_bins.size, kept.size)
@@ -103,40 +103,32 @@ def _ranks(grid: BinGrid, old: Array, new: Array) -> tuple[Array, Array] | None:
     return rank[: old.size], rank[old.size :]
 
 
-def _start_file(file: SegyFile, path: str, code: int, count: int) -> DiskVolume:
-    preamble = file.preamble.copy()
-    segy.FORMAT.put(preamble, file.endian, code)
-    if file.stated_count:
-        segy.TRACE_COUNT.put(preamble, file.endian, count)
-    width = TRACE_HEADER_BYTES + file.samples * segy.SAMPLE_BYTES[code]
-    with open(path, "wb") as output:
-        output.write(preamble.tobytes())
-        output.truncate(preamble.size + count * width)
-    return DiskVolume(path, preamble.size, np.uint8, (count, width))
-
-
-def _samples(grid: BinGrid, result: Volume, traces: Array, bins: Array) -> tuple[Array, Array]:
-    """The samples of some output traces, and whether each differs from what was read."""
-    samples = np.zeros((traces.size, grid.file.samples), np.float32)
+def _changes(grid: BinGrid, result: Volume, traces: Array, bins: Array) -> tuple[Array, Array]:
+    """Whether the result differs from what was read on each of some output traces, and those that do."""
     state = np.where(bins >= 0, grid.mask[bins], OUTSIDE)
     live = (traces >= 0) & grid.headers.live[traces]
     open_to_change = (state == GAP) | ((state == RECORDED) & live)
-    proposed = _traces_at(result, bins[open_to_change])
+    proposed = traces_at(result, bins[open_to_change])
     read = grid.samples(bins[open_to_change])
     differs = ((proposed != read) & ~(np.isnan(proposed) & np.isnan(read))).any(axis=1)
-    if not np.isfinite(proposed[differs]).all():
-        raise SeisdictError("the result holds NaN or infinity, which SEG-Y readers cannot use")
+    require_finite(proposed[differs])
     replaced = np.zeros(traces.size, bool)
     replaced[open_to_change] = differs
-    samples[replaced] = proposed[differs]
-    samples[~replaced] = grid.file.decoded(traces[~replaced])
-    return samples, replaced
+    return replaced, proposed[differs]
 
 
-def _update_headers(grid: BinGrid, block: Array, bins: Array, replaced: Array) -> None:
+def _with_moveout(grid: BinGrid, flat: Array, recorded: Array, headers: Array, bins: Array) -> Array:
+    """Each trace gets the moveout of its own header, and keeps what it `recorded` under the mute."""
+    assert grid.moveout is not None
+    words = {name: grid.file.dialect.get(headers, name) for name in ("sx", "sy", "gx", "gy", "offset")}
+    return grid.moveout.restored(flat, grid.headers.distances_of(words), grid.centres(bins), recorded)
+
+
+def _update_headers(grid: BinGrid, headers: Array, bins: Array, replaced: Array) -> None:
     """Mark filled traces as live, and number the traces of a refined axis anew."""
-    endian, kind = grid.file.endian, word("trid").get(block, grid.file.endian)
-    word("trid").put(block, endian, np.where(replaced & np.isin(kind, DEAD), SEISMIC, kind))
+    dialect = grid.file.dialect
+    kind = dialect.get(headers, "trid")
+    dialect.put(headers, "trid", np.where(replaced & np.isin(kind, DEAD), SEISMIC, kind))
     for axis in filter(renumbered, grid.axes):
         numbers = key_values(grid, np.maximum(bins, 0))[axis.key]
-        word(axis.key).put(block, endian, np.where(bins >= 0, numbers, word(axis.key).get(block, endian)))
+        dialect.put(headers, axis.key, np.where(bins >= 0, numbers, dialect.get(headers, axis.key)))

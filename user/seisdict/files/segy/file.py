@@ -1,98 +1,90 @@
-"""A SEG-Y file, checked when it is opened and then read a few traces at a time.
-
-segyio converts samples. Headers move as bytes, so that fields it does not know survive.
-"""
+"""A SEG-Y or Seismic Unix file, checked when it is opened and then read a few traces at a time."""
 
 import os
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from types import ModuleType
-from typing import Any, Literal
 
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.base.errors import SeisdictError
-from seisdict.survey.volumes import DiskVolume
+from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.files.segy import words
+from seisdict.files.segy.samples import FORMATS, decode, likelier_format
+from seisdict.files.segy.structure import Bytes, structure_of
+from seisdict.files.segy.words import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Dialect, Word
+from seisdict.options.segy import Reading
 
-TEXT_BYTES, FILE_HEADER_BYTES, TRACE_HEADER_BYTES = 3200, 3600, 240
-IBM, IEEE, DOUBLE = 1, 5, 6
-SAMPLE_BYTES = {IBM: 4, 2: 4, 3: 2, IEEE: 4, DOUBLE: 8, 8: 1, 9: 8, 10: 4, 11: 2, 12: 8, 16: 1}
 CHUNK_BYTES = 1 << 23
-
-Endian = Literal["big", "little"]
-
-
-def segyio() -> ModuleType:
-    try:
-        import segyio
-    except ImportError:
-        raise SeisdictError("SEG-Y needs segyio; install it with: pip install segyio") from None
-    return segyio
-
-
-@dataclass(frozen=True)
-class Word:
-    """An integer in a header. Bytes count from 1, as in the standard."""
-
-    byte: int
-    size: int
-
-    def get(self, headers: Array, endian: Endian) -> Array:
-        """Its value in each row of bytes."""
-        values = np.ascontiguousarray(headers[..., self._span]).view(self._dtype(endian))
-        return values[..., 0].astype(f"i{self.size}")
-
-    def put(self, headers: Array, endian: Endian, values: Array | int) -> None:
-        limits = np.iinfo(self._dtype(endian))
-        whole = np.clip(np.rint(values), limits.min, limits.max)
-        headers[..., self._span] = np.asarray(whole, self._dtype(endian))[..., None].view(np.uint8)
-
-    @property
-    def _span(self) -> slice:
-        return slice(self.byte - 1, self.byte - 1 + self.size)
-
-    def _dtype(self, endian: Endian) -> np.dtype:
-        return np.dtype(f"{'>' if endian == 'big' else '<'}i{self.size}")
-
-
-SAMPLES, FORMAT, EXTENDED_TEXTS = Word(3221, 2), Word(3225, 2), Word(3505, 2)
-REVISION, TRACE_COUNT = Word(3501, 1), Word(3513, 8)  # revision 2 may state its number of traces
+SAMPLES_JUDGED = 1 << 16  # from all over the file, to tell IBM from IEEE
 
 
 class SegyFile:
-    def __init__(self, path: str, handle: Any, endian: Endian) -> None:
-        self.path, self.endian, self._handle = path, endian, handle
-        self.count: int = handle.tracecount
-        self.samples = len(handle.samples)
-        self.start = float(handle.samples[0]) / 1e3  # seconds
-        self.interval = segyio().tools.dt(handle, fallback_dt=0.0) / 1e6
-        self.preamble = np.fromfile(path, np.uint8, FILE_HEADER_BYTES + TEXT_BYTES * handle.ext_headers)
-        self.format = int(FORMAT.get(self.preamble, endian))
-        width = TRACE_HEADER_BYTES + self.samples * SAMPLE_BYTES[self.format]
-        self._records = DiskVolume(path, self.preamble.size, np.uint8, (self.count, width))
+    def __init__(self, content: Bytes, reading: Reading) -> None:
+        self.path, self.content, self.reading = content.path, content, reading
+        self.structure = found = structure_of(content, reading)
+        self.count, self.samples, self.endian = found.count, found.samples, found.endian
+        self.file_header = content.read(0, FILE_HEADER_BYTES) * (not found.is_su)
+        name = self.headers(np.array([0]))[0, words.EXTENSION_NAME].tobytes()
+        self.dialect = Dialect(found.endian, name in words.EXTENSION_NAMES, reading.scalco)
+        if reading.format is None:
+            self._check_format()
 
-    @property
-    def stated_count(self) -> int:
-        """The number of traces in the binary header, or 0 where it states none."""
-        revised = REVISION.get(self.preamble, self.endian) == 2
-        return int(TRACE_COUNT.get(self.preamble, self.endian)) if revised else 0
+    def stated(self, word: Word) -> float:
+        """A word of the binary header; 0 for Seismic Unix, which has none."""
+        return word.get(self.file_header, self.endian).item()
 
     def chunks(self, count: int) -> Iterator[Array]:
         """The numbers below `count`, as many at a time as traces can be held."""
-        step = max(1, CHUNK_BYTES // (TRACE_HEADER_BYTES + 4 * self.samples))
+        step = max(1, CHUNK_BYTES // (self.structure.header_bytes + 4 * self.samples))
         return (np.arange(start, min(start + step, count)) for start in range(0, count, step))
 
     def records(self, traces: Array) -> Array:
-        """The bytes of each trace: its header, then its samples."""
-        blocks = [self._records.read((run,)) for run in runs(traces)]
-        return np.concatenate(blocks or [self._records.read((slice(0, 0),))])
+        """The bytes of each trace: its headers, then its samples. A short trace is lengthened with zeros."""
+        found = self.structure
+        block, row = np.zeros((traces.size, found.width), np.uint8), 0
+        if found.bounds is None:
+            for run in runs(traces):
+                rows = block[row : (row := row + run.stop - run.start)]
+                self._read(rows, found.start + run.start * found.width)
+        else:
+            for record, start, stop in zip(
+                block, found.bounds[traces], found.bounds[traces + 1], strict=True
+            ):
+                self._read(record[: stop - start], int(start))
+            words.TRACE_SAMPLES.put(block, self.endian, self.samples)
+        return block
+
+    def headers(self, traces: Array) -> Array:
+        """The header bytes alone, of traces that may repeat and lie anywhere."""
+        distinct, back = np.unique(traces, return_inverse=True)
+        size = self.structure.header_bytes
+        blocks = [self.records(distinct[some])[:, :size] for some in self.chunks(distinct.size)]
+        return np.concatenate(blocks or [np.empty((0, size), np.uint8)])[back]
+
+    def samples_in(self, records: Array) -> Array:
+        return decode(records[:, self.structure.header_bytes :], self.structure.format, self.endian)
 
     def decoded(self, traces: Array) -> Array:
-        blocks = [self._handle.trace.raw[run] for run in runs(traces)]
-        with np.errstate(over="ignore"):
-            return np.concatenate(blocks or [np.empty((0, self.samples))], dtype=np.float32)
+        return self.samples_in(self.records(traces))
+
+    def _read(self, block: Array, start: int) -> None:
+        if self.content.read_into(block, start) < block.size:
+            raise SeisdictError(f"{self.path} became shorter while it was read")
+
+    def _check_format(self) -> None:
+        found, wanted = self.structure, max(SAMPLES_JUDGED // (self.samples + TRACE_HEADER_BYTES), 3)
+        traces = np.unique(np.linspace(0, self.count - 1, wanted).astype(np.int64))
+        likelier = likelier_format(self.records(traces)[:, found.header_bytes :], found.format, self.endian)
+        if likelier != found.format:
+            labelled, seen = FORMATS[found.format][0], FORMATS[likelier][0]
+            warnings.warn(
+                f"the samples of {self.path} do not look like {labelled.upper()} floats, as which they are "
+                f"labelled and read, but like {seen.upper()}; give format={seen}, "
+                f"or format={labelled} if the label is right",
+                SeisdictWarning,
+                stacklevel=2,
+            )
 
 
 def runs(numbers: Array) -> Iterator[slice]:
@@ -104,51 +96,8 @@ def runs(numbers: Array) -> Iterator[slice]:
 
 
 @contextmanager
-def open_segy(path: str) -> Iterator[SegyFile]:
+def open_segy(path: str, reading: Reading) -> Iterator[SegyFile]:
     if os.path.exists(path) and not os.path.isfile(path):
         raise SeisdictError(f"{path} is not a regular file; SEG-Y cannot be read from a pipe or a folder")
-    header = np.fromfile(path, np.uint8, FILE_HEADER_BYTES)
-    endian = _byte_order(path, header)
-    try:
-        handle = segyio().open(path, ignore_geometry=True, endian=endian)
-    except (OSError, RuntimeError, IndexError, UnicodeError) as error:
-        raise SeisdictError(f"{path} {_fault(path, header, endian) or f'is not readable: {error}'}") from None
-    with handle:
-        if len(handle.samples) == 0:
-            raise SeisdictError(f"{path} gives no number of samples in bytes 3221-3222 of its binary header")
-        file = SegyFile(path, handle, endian)
-        if file.stated_count > file.count:
-            raise SeisdictError(f"{path} is truncated: it has {file.count} of its {file.stated_count} traces")
-        yield file
-
-
-def _byte_order(path: str, header: Array) -> Endian:
-    """The order in which the format code makes sense: none of them does in both."""
-    if header.size < FILE_HEADER_BYTES:
-        raise SeisdictError(
-            f"{path} is truncated or is not SEG-Y: its {header.size} bytes do not hold the file headers"
-        )
-    orders: tuple[Endian, ...] = ("big", "little")
-    for endian in orders:
-        if int(FORMAT.get(header, endian)) in SAMPLE_BYTES:
-            return endian
-    raise SeisdictError(
-        f"{path} is not SEG-Y that can be read: its format code is {FORMAT.get(header, 'big')}, "
-        f"not one of {', '.join(map(str, SAMPLE_BYTES))}"
-    )
-
-
-def _fault(path: str, header: Array, endian: Endian) -> str | None:
-    """What the size of a file that segyio refused says is wrong with it."""
-    samples, texts = int(SAMPLES.get(header, endian)) % 65536, int(EXTENDED_TEXTS.get(header, endian))
-    body = os.path.getsize(path) - FILE_HEADER_BYTES - TEXT_BYTES * texts
-    width = TRACE_HEADER_BYTES + samples * SAMPLE_BYTES[int(FORMAT.get(header, endian))]
-    traces, rest = divmod(body, width)
-    if body <= 0:
-        return "is truncated: it ends before its first trace"
-    if samples and rest:
-        return (
-            f"is truncated, or its traces differ in length: after {traces} traces of {samples} samples "
-            f"come {rest} bytes of {width}"
-        )
-    return None
+    with open(path, "rb", buffering=0) as stream:
+        yield SegyFile(Bytes(path, stream.fileno(), os.fstat(stream.fileno()).st_size), reading)

@@ -1,114 +1,180 @@
-"""Headers for traces that were never recorded, from those of the traces around them."""
+"""The values of keys for every trace of a file, and what kind of trace each is."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 
+from seisdict.base import progress
 from seisdict.base.arrays import Array
-from seisdict.files.segy.file import TRACE_HEADER_BYTES
-from seisdict.files.segy.grid import BinGrid, KeyAxis
-from seisdict.files.segy.keys import COORDINATES, FILE_ORDER, LENGTHS, MIDPOINT_OFFSET, coordinate_unit, word
-
-# Words that vary steadily from trace to trace. All others are copied from the nearest trace.
-INTERPOLATED = (
-    *COORDINATES,
-    *("tracl", "tracr", "fldr", "tracf", "ep", "cdp", "offset", "gelev", "selev", "iline", "xline", "sp"),
+from seisdict.base.errors import SeisdictError
+from seisdict.files.segy.file import SegyFile
+from seisdict.files.segy.keys import (
+    AZIMUTH,
+    FILE_ORDER,
+    MIDPOINT,
+    OFFSET_VECTOR,
+    RANK,
+    RECORD,
+    WITHIN_A_MIDPOINT,
+    words_behind,
 )
 
-
-@dataclass(frozen=True, eq=False)
-class _Blend:
-    """Bins whose value is left + weight (right − left)."""
-
-    bins: Array
-    left: Array
-    right: Array
-    weight: Array
+SEISMIC, DEAD = 1, (2, 3)  # trace identification codes
+AUXILIARY = (*range(4, 11), *range(18, 22))  # time breaks, sweeps, signatures and the like
+ALWAYS_READ = ("trid", "ns", "dt", "delrt", "sctrh")
+EMPTY_SECTOR = 45  # degrees; a wider one without traces is where azimuths start and end
 
 
-class NewHeaders:
-    """Headers for the empty `bins` of a grid, which are in rising order."""
+class Headers:
+    """The words that `keys` and `also` need, from one pass over the file.
 
-    def __init__(self, grid: BinGrid, bins: Array) -> None:
-        self._grid, self._bins = grid, bins
-        donors = np.flatnonzero((grid.bins >= 0) & ~grid.headers.silent)[::-1]  # a bin's first trace wins
-        trace_in = np.full(grid.mask.size, -1)
-        trace_in[grid.bins[donors]] = donors
-        blends = _blends((trace_in >= 0).reshape(grid.shape)) if bins.size else []
-        self._values = {}
-        for key in INTERPOLATED:
-            values = grid.headers[key][trace_in]
-            for each in blends:
-                values[each.bins] = values[each.left] + each.weight * (values[each.right] - values[each.left])
-            self._values[key] = values[bins]
-        for each in blends:
-            trace_in[each.bins] = trace_in[np.where(each.weight <= 0.5, each.left, each.right)]
-        self._nearest = trace_in[bins]
+    Points on the map are complex numbers, x + iy. `keys` are those of the grid, and `angle` turns it.
+    """
 
-    def of(self, bins: Array) -> Array:
-        file, at = self._grid.file, np.searchsorted(self._bins, bins)
-        headers = file.records(self._nearest[at])[:, :TRACE_HEADER_BYTES]
-        values = {key: each[at] for key, each in self._values.items()} | key_values(self._grid, bins)
-        if values.keys() & set(MIDPOINT_OFFSET):
-            values |= _source_and_receiver(values, self._grid.headers.turn)
-        unit = coordinate_unit(word("scalco").get(headers, file.endian))
-        for key in [key for key in values if key not in (*MIDPOINT_OFFSET, FILE_ORDER)]:
-            word(key).put(headers, file.endian, values[key] / unit if key in COORDINATES else values[key])
-        return headers
+    def __init__(self, file: SegyFile, keys: tuple[str, ...], angle: float, also: Iterable[str] = ()) -> None:
+        self.file, self.keys, self.angle = file, keys, angle
+        first = file.headers(np.array([0]))
+        names = {name for key in (*keys, *also, *ALWAYS_READ) for name in words_behind(key)}
+        self.words = {name: np.empty(file.count, file.dialect.get(first, name).dtype) for name in names}
+        self.silent, self.finite = np.empty((2, file.count), bool)
+        for traces in progress.steps(list(file.chunks(file.count)), 1):
+            records = file.records(traces)
+            for name, values in self.words.items():
+                values[traces] = file.dialect.get(records, name)
+            samples = file.samples_in(records)
+            with np.errstate(invalid="ignore"):
+                self.silent[traces], self.finite[traces] = (
+                    ~samples.any(axis=1),
+                    np.isfinite(samples).all(axis=1),
+                )
+        self.auxiliary = np.isin(self.words["trid"], AUXILIARY)
+        self.live = ~(self.silent | self.auxiliary | np.isin(self.words["trid"], DEAD))
+        if not self.live.any():
+            raise SeisdictError(f"{file.path} has no live trace: all are zero, dead or auxiliary")
 
+    def __getitem__(self, key: str) -> Array:
+        if key == FILE_ORDER:
+            return np.arange(1.0, self.live.size + 1)
+        if key == RECORD:
+            return self._records
+        if key.startswith(RANK):  # 0 keeps rank 0, so that a blank header stays blank
+            values = self[key.removeprefix(RANK)]
+            distinct = np.union1d(values[~self.auxiliary], [0])
+            return (np.searchsorted(distinct, values) - np.searchsorted(distinct, 0)).astype(np.float64)
+        if key in (*MIDPOINT, *OFFSET_VECTOR):
+            vector = (self.midpoints if key in MIDPOINT else self._offset_vectors(key)) / self.turn
+            return vector.real if key.endswith("x") else vector.imag
+        if key == AZIMUTH:
+            return self._azimuths()
+        if key == "offset" and self.has_stations and (AZIMUTH in self.keys or not self.has_offsets):
+            return np.abs(self._offset_vectors(key))
+        return self.words[key].astype(np.float64)
 
-def renumbered(axis: KeyAxis) -> bool:
-    """Whether `axis` has traces between whole numbers of a key that counts, so that all need new ones."""
-    return (
-        axis.key not in (*LENGTHS, FILE_ORDER) and axis.size > 1 and abs(axis.step - round(axis.step)) > 1e-4
-    )
+    @property
+    def turn(self) -> complex:
+        return complex(np.exp(1j * np.radians(self.angle)))
 
+    def uses(self, *names: str) -> bool:
+        """Whether any of these words is set on any live trace."""
+        return any(self.words[name][self.live].any() for name in names)
 
-def key_values(grid: BinGrid, bins: Array) -> dict[str, Array]:
-    """The grid's keys at the centres of `bins`."""
-    return {
-        axis.key: axis.origin + index if renumbered(axis) else axis.centre(index)
-        for axis, index in zip(grid.axes, np.unravel_index(bins, grid.shape)[::-1], strict=True)
-    }
+    def points(self, name: str) -> Array:
+        """The sources, receivers or bin centres, for `name` s, g or cdp."""
+        return self.words[f"{name}x"] + 1j * self.words[f"{name}y"]
 
+    @cached_property
+    def has_stations(self) -> bool:
+        """Whether sources and receivers have places. A stack often keeps one of the two, beside cdpx."""
+        sources, receivers = self.uses("sx", "sy"), self.uses("gx", "gy")
+        return (sources and receivers) or ((sources or receivers) and (self.has_offsets or not self.has_bins))
 
-def _source_and_receiver(values: dict[str, Array], turn: complex) -> dict[str, Array]:
-    """Coordinates that put the trace at the centre of its bin of midpoint and offset."""
-    source, receiver = values["sx"] + 1j * values["sy"], values["gx"] + 1j * values["gy"]
-    middle, spread = (source + receiver) / 2 / turn, (receiver - source) / turn
-    middle = (values.get("mx", middle.real) + 1j * values.get("my", middle.imag)) * turn
-    spread = (values.get("hx", spread.real) + 1j * values.get("hy", spread.imag)) * turn
-    points = {"s": middle - spread / 2, "g": middle + spread / 2, "cdp": middle}
-    placed = {f"{name}x": each.real for name, each in points.items()}
-    placed |= {f"{name}y": each.imag for name, each in points.items()}
-    if values.keys() & {"hx", "hy"}:
-        placed["offset"] = np.where(values["offset"] < 0, -1, 1) * np.abs(spread)
-    return placed
+    @cached_property
+    def has_offsets(self) -> bool:
+        return self.uses("offset")
 
+    @cached_property
+    def has_bins(self) -> bool:
+        return self.uses("cdpx", "cdpy") and not self.file.structure.is_su
 
-def _blends(known: Array) -> list[_Blend]:
-    """Steps that carry values from the `known` bins to all: along the first key where a line has two
-    traces, so that a shot keeps its own source, then along the others. A lone trace is copied last."""
-    known, blends = known.copy(), []
-    while not known.all():
-        lines = [(fewest, axis) for fewest in (2, 1) for axis in reversed(range(known.ndim))]
-        blends.append(next(each for line in lines if (each := _along(known, *line)).bins.size))
-        known.flat[blends[-1].bins] = True
-    return blends
+    @property
+    def midpoints(self) -> Array:
+        if self.has_stations:
+            return (self.points("s") + self.points("g")) / 2
+        if self.has_bins:
+            return self.points("cdp")
+        raise SeisdictError(
+            f"{self.file.path} has no midpoints: sx, sy, gx, gy, cdpx and cdpy are all zero; give other keys="
+        )
 
+    @property
+    def measures_offsets(self) -> bool:
+        """Whether the grid takes its offsets from the coordinates, and not from the word offset."""
+        return self.has_stations and bool({*OFFSET_VECTOR, AZIMUTH, "sx", "sy", "gx", "gy"} & set(self.keys))
 
-def _along(known: Array, fewest: int, axis: int) -> _Blend:
-    """Interpolate between neighbours, and extrapolate from the two ends, on lines with `fewest` known."""
-    bins = np.moveaxis(np.arange(known.size).reshape(known.shape), axis, -1).reshape(-1, known.shape[axis])
-    count = known.flat[bins].sum(axis=1)
-    bins = bins[(count >= fewest) & (count < known.shape[axis])]
-    have, place = known.flat[bins], np.arange(known.shape[axis])
-    before = np.maximum.accumulate(np.where(have, place, -1), axis=1)
-    after = np.minimum.accumulate(np.where(have, place, place.size)[:, ::-1], axis=1)[:, ::-1]
-    line, at = np.nonzero(~have)
-    beyond = (before[line, at] < 0) | (after[line, at] == place.size)
-    left = np.where(beyond, after[line, 0], before[line, at])
-    right = np.where(beyond, before[line, -1], after[line, at])
-    return _Blend(
-        bins[line, at], bins[line, left], bins[line, right], (at - left) / np.maximum(right - left, 1)
-    )
+    @cached_property
+    def distances(self) -> Array:
+        return self.distances_of(self.words)
+
+    def distances_of(self, words: Mapping[str, Array]) -> Array:
+        """From source to receiver, for traces with these `words`."""
+        if self.measures_offsets or (self.has_stations and not self.has_offsets):
+            return np.hypot(words["gx"] - words["sx"], words["gy"] - words["sy"])
+        return np.abs(words["offset"].astype(np.float64))
+
+    @cached_property
+    def forwards(self) -> complex:
+        """The direction in which offsets count as positive, or 0 if the file's offsets have no sign."""
+        signs = np.sign(self.words["offset"][self.live])
+        if signs.min() >= 0 or not self.has_stations:
+            return 0j
+        return complex(np.mean(signs * np.exp(1j * np.angle(self._offset_vectors("offset")[self.live]))))
+
+    def blank(self, keys: tuple[str, ...]) -> Array:
+        """True for the few live traces whose `keys` are all zero, where that is no place among the others."""
+        columns = [self[key] for key in keys]
+        zero = np.logical_and.reduce([values == 0 for values in columns]) & self.live
+        others = self.live & ~zero
+        if 0 < zero.sum() < others.sum():
+            for key, values in zip(keys, columns, strict=True):
+                distinct = np.unique(values[others])
+                beyond = max(distinct[0], -distinct[-1])  # from zero to the range of the others
+                alone_on_its_line = len(keys) > 1 and 2 * distinct.size <= others.sum()
+                wide = 0 if alone_on_its_line else np.diff(distinct).max(initial=1)
+                if beyond > wide and key not in WITHIN_A_MIDPOINT:
+                    return zero
+        return np.zeros_like(zero)
+
+    def _offset_vectors(self, key: str) -> Array:
+        if not self.has_stations:
+            raise SeisdictError(
+                f"{key} needs sources and receivers, but in {self.file.path} sx, sy or gx, gy are all zero; "
+                "give other keys="
+            )
+        return self.points("g") - self.points("s")
+
+    def _azimuths(self) -> Array:
+        """Degrees clockwise from y. A narrow spread about north runs from below 0, and stays in one piece."""
+        azimuths = (90 - np.angle(self._offset_vectors(AZIMUTH), deg=True)) % 360
+        seen = np.unique(azimuths[self.live])
+        sectors = np.diff(seen, prepend=seen[-1] - 360)
+        if sectors.argmax() > 0 and sectors.max() > EMPTY_SECTOR:
+            azimuths[azimuths >= seen[sectors.argmax()]] -= 360
+        return azimuths
+
+    @cached_property
+    def _records(self) -> Array:
+        """A record ends where fldr changes, or before a channel that it already has."""
+        numbered = ~self.auxiliary & ((self.words["fldr"] != 0) | (self.words["tracf"] != 0))
+        numbers: list[int] = []
+        record, shot, channels = 0, None, set()
+        for fldr, tracf in zip(
+            *(self.words[name][numbered].tolist() for name in ("fldr", "tracf")), strict=True
+        ):
+            if fldr != shot or tracf in channels:
+                record, shot, channels = record + 1, fldr, set()
+            channels.add(tracf)
+            numbers.append(record)
+        records = np.zeros(numbered.size)
+        records[numbered] = numbers
+        return records

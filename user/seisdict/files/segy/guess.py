@@ -1,0 +1,120 @@
+"""Choose the keys of a file for which none were given: no traces merged, and no bins made up."""
+
+import warnings
+
+import numpy as np
+
+from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.files.segy.headers import Headers
+from seisdict.files.segy.keys import FILE_ORDER, RANK, RECORD
+from seisdict.files.segy.lattice import FARTHEST_NEIGHBOURS, MOST_BINS_A_TRACE, Lattice
+
+USUAL_KEYS = (
+    ("xline", "iline"),
+    ("offset", "xline", "iline"),
+    ("cdp",),
+    ("tracf", "fldr"),
+    ("offset", "cdp"),
+)
+# Shots whose numbers are no use; then the places of line numbers before revision 1 gave them one.
+OTHER_KEYS = (("tracf", RECORD), ("cdp", "fldr"), ("cdp", "tracr"), ("cdp", "ep"))
+KEYS_TRIED = tuple({key for keys in (*USUAL_KEYS, *OTHER_KEYS) for key in keys})
+STRAY_REPEATS = 0.03  # share of traces that may repeat a place, as where two parts of a stack overlap
+
+
+def guessed_keys(headers: Headers) -> tuple[str, ...]:
+    flaws: dict[tuple[str, ...], str] = {}
+    for keys in (*USUAL_KEYS, *OTHER_KEYS):
+        if not headers[keys[-1]][headers.live].any():
+            continue
+        try:
+            lattice = Lattice.of(headers, keys)
+        except SeisdictError as refusal:
+            flaws[keys] = f"with keys={','.join(keys)}, {refusal}"
+            continue
+        if not _describes(lattice):
+            continue
+        lattice, closed = _without_jumps(headers, lattice)
+        if flaw := _flaw(lattice):
+            flaws[keys] = flaw
+        else:
+            _warn(*closed, *_instead(lattice.keys, flaws) * (keys in OTHER_KEYS))
+            return lattice.keys
+    _warn(*_instead((FILE_ORDER,), flaws))
+    return (FILE_ORDER,)
+
+
+def _describes(lattice: Lattice) -> bool:
+    """Whether the keys could be meant for these traces at all."""
+    sizes = [axis.size for axis in lattice.axes]
+    if lattice.occupied == 1 < lattice.traces or (len(sizes) == 3 and sizes[1:] == [1, 1]):
+        return False
+    if lattice.keys in OTHER_KEYS and 1 in sizes:
+        return False
+    if lattice.keys in (("cdp",), ("xline", "iline")) and 2 * lattice.occupied <= lattice.traces:
+        return False  # these are gathers
+    # Along a line that crosses the grid, one key alone nearly tells the traces apart.
+    most_values = max(np.unique(index).size for index in lattice.index)
+    is_line = sorted([1, *sizes])[-2] > 2 and lattice.occupied < min(2 * most_values, lattice.size / 2)
+    return not is_line
+
+
+def _flaw(lattice: Lattice) -> str | None:
+    keys, merged = ",".join(lattice.keys), lattice.traces - lattice.occupied
+    if lattice.keys[-1].endswith("fldr"):  # half a shot or more is another shot
+        allowed = min(
+            lattice.occupied / np.unique(lattice.index[-1]).size / 2, STRAY_REPEATS * lattice.traces
+        )
+    else:
+        allowed = STRAY_REPEATS * lattice.traces
+    if merged > allowed:
+        return f"{merged} traces have a repeated {keys}"
+    for number, axis in enumerate(lattice.axes):
+        gaps = lattice.gaps(number)[1]
+        if gaps.size and (gaps.min() > 2 or lattice.neighbours_apart(number) > FARTHEST_NEIGHBOURS):
+            return f"{axis.key} moves in uneven steps, which would leave a grid of {lattice} mostly empty"
+    if lattice.size > MOST_BINS_A_TRACE * lattice.traces:
+        return f"a grid of {lattice} would be nearly empty"
+    return None
+
+
+def _without_jumps(headers: Headers, lattice: Lattice) -> tuple[Lattice, list[str]]:
+    """Close the gaps of a key where they are in its numbering, and not on the ground."""
+    keys, notes = list(lattice.keys), []
+    for number, axis in enumerate(lattice.axes):
+        (values, gaps), jumps = lattice.gaps(number), lattice.jumps(number)
+        if 2 * gaps[jumps].sum() <= axis.size:
+            jumps = _only_in_number(headers, lattice) if axis.key == "fldr" else np.zeros_like(jumps)
+        if jumps.any():
+            keys[number], at = RANK + axis.key, int(np.argmax(gaps * jumps))
+            notes.append(
+                f"{axis.key} jumps from {values[at]:.12g} to {values[at + 1]:.12g}, so its gaps are closed "
+                f"and not filled; keys={','.join(lattice.keys)} keeps them"
+            )
+    return (Lattice.of(headers, tuple(keys)) if notes else lattice), notes
+
+
+def _only_in_number(headers: Headers, lattice: Lattice) -> np.ndarray:
+    """True for the gaps in fldr across which the source moves no further than from any shot to the next."""
+    gaps, placed = lattice.gaps(-1)[1], headers.live & ~headers.blank(lattice.keys)
+    firsts = np.unique(lattice.index[-1], return_index=True)[1]
+    moves = np.abs(np.diff(headers.points("s")[placed][firsts]))
+    usual = np.median(moves[gaps == 1]) if (gaps == 1).any() else 0
+    return (gaps > 1) & (moves < 1.5 * usual)
+
+
+def _instead(keys: tuple[str, ...], flaws: dict[tuple[str, ...], str]) -> list[str]:
+    if not flaws:
+        return []
+    used = (
+        "the traces stay in the file's order" if keys == (FILE_ORDER,) else f"keys={','.join(keys)} is used"
+    )
+    why = "; ".join(flaw for tried, flaw in flaws.items() if tried in USUAL_KEYS) or next(
+        iter(flaws.values())
+    )
+    return [f"{used}, so give keys= if that is wrong: {why}"]
+
+
+def _warn(*lines: str) -> None:
+    for line in lines:
+        warnings.warn(line, SeisdictWarning, stacklevel=2)

@@ -1,0 +1,98 @@
+"""From an open file and the user's options to a grid, with a warning for whatever is doubtful."""
+
+import logging
+import warnings
+
+import numpy as np
+
+from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.files.segy import proposal
+from seisdict.files.segy.file import SegyFile
+from seisdict.files.segy.grid import Grid, binned
+from seisdict.files.segy.guess import KEYS_TRIED, guessed_keys
+from seisdict.files.segy.headers import Headers
+from seisdict.files.segy.keys import FROM_STATIONS, MIDPOINT, OFFSET_VECTOR, keys_named
+from seisdict.files.segy.moveout import Moveout
+from seisdict.files.segy.sampling import Sampling, sampling_of
+from seisdict.options.segy import FromSegy
+
+TRACES_TRIED = 200  # to tell how much the stretch mute takes
+LEAST_KEPT = 0.05  # share of samples; when the mute leaves less, the velocity is in the wrong unit
+log = logging.getLogger(__name__)
+
+
+def grid_for(file: SegyFile, options: FromSegy) -> tuple[Grid, Sampling]:
+    """A grid of bins; or with coords=, the proposed one."""
+    headers = _with_keys(file, options)
+    sampling = sampling_of(headers)
+    moveout = None
+    if options.velocity is not None:
+        moveout = Moveout.of(options.velocity, options.stretch, sampling, file.samples, headers.keys)
+    if options.coords is None:
+        grid: Grid = binned(headers, options, moveout)
+    else:
+        grid = Grid(headers, options, proposal.proposed_axes(headers, options), moveout)
+    if moveout:
+        _check_mute(grid, moveout)
+    for doubt in _doubts(grid):
+        warnings.warn(doubt, SeisdictWarning, stacklevel=2)
+    return grid, sampling
+
+
+def _with_keys(file: SegyFile, options: FromSegy) -> Headers:
+    keys = () if options.keys is None else keys_named(options.keys)
+    if options.angle and not set(keys) & {*MIDPOINT, *OFFSET_VECTOR} and (keys or options.coords is None):
+        raise SeisdictError("angle= turns the keys mx, my, hx and hy; name one of them in keys=")
+    also = () if keys else KEYS_TRIED if options.coords is None else proposal.WORDS_NEEDED
+    headers = Headers(file, keys, options.angle or 0.0, (*also, *["offset"] * (options.velocity is not None)))
+    if not keys and options.coords is None:
+        headers.keys = guessed_keys(headers)
+    elif not keys:
+        headers.keys, headers.angle = proposal.survey_keys(headers, options.angle)
+    return headers
+
+
+def _check_mute(grid: Grid, moveout: Moveout) -> None:
+    if not grid.headers.distances[grid.placed].any():
+        raise SeisdictError(f"velocity= needs offsets, but all are zero in {grid.file.path}")
+    tried = grid.placed[:: max(grid.placed.size // TRACES_TRIED, 1)]
+    distances = grid.headers.distances[tried]
+    kept = moveout.share_kept(distances, dict(zip(grid.keys, grid.places[tried].T, strict=True)))
+    if kept < LEAST_KEPT:
+        raise SeisdictError(
+            f"the stretch mute would leave {kept:.0%} of the samples; give velocity= in the units of the "
+            f"offsets, which reach {distances.max():.6g}, and of axis 1, or give a larger stretch="
+        )
+    log.info(
+        "moveout is taken out, which mutes %.0f%% of the samples; to-segy puts it back", 100 - 100 * kept
+    )
+
+
+def _doubts(grid: Grid) -> list[str]:
+    headers, path, doubts = grid.headers, grid.file.path, []
+    blank = np.flatnonzero(headers.blank(grid.keys))
+    if blank.size:
+        doubts.append(
+            f"{blank.size} live trace(s) have zero for {','.join(grid.keys)} and are left out; "
+            f"the first is trace {blank[0] + 1}, counting from 1"
+        )
+    broken = np.flatnonzero(headers.live & ~headers.finite)
+    if broken.size:
+        doubts.append(
+            f"{broken.size} trace(s) of {path} hold NaN or infinity, the first being trace {broken[0] + 1}; "
+            "if the sample format is wrong, give format="
+        )
+    kinds = np.setdiff1d(headers.words["trid"][headers.live], [0])
+    if kinds.size > 1:
+        doubts.append(
+            f"{path} mixes kinds of traces (trid {kinds[0]} and {kinds[1]}), which are treated alike"
+        )
+    if set(grid.keys) & set(FROM_STATIONS) and headers.has_stations and headers.has_offsets:
+        measured = np.median(np.abs(headers.points("g") - headers.points("s"))[grid.placed])
+        stated = np.median(np.abs(headers.words["offset"][grid.placed].astype(np.float64)))
+        if abs(measured - stated) > 1 + 0.2 * stated:
+            doubts.append(
+                f"the coordinates of {path} give a median offset of {measured:.6g}, but its offset word "
+                f"{stated:.6g}; they must be lengths, not degrees, and scalco= corrects their scale"
+            )
+    return doubts

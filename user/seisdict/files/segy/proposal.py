@@ -1,0 +1,136 @@
+"""Propose keys and a grid for traces that stay at their own coordinates."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from seisdict.base.arrays import Array
+from seisdict.base.errors import SeisdictError
+from seisdict.files.segy.headers import Headers
+from seisdict.files.segy.keys import AZIMUTH, MEASURES, MIDPOINT, OFFSET_VECTOR, WITHIN_A_MIDPOINT
+from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of, round_step
+from seisdict.options.segy import Placing
+
+WORDS_NEEDED = ("offset", "tracf", "cdp")
+SECTOR = 45.0  # degrees of azimuth a node
+OVERHANG = 0.2  # steps beyond the last bin; traces there still count, and need no node of their own
+FRINGE = 0.25  # an end node with less than this share of its neighbour's fold holds only its skids
+
+
+def survey_keys(headers: Headers, angle: float | None) -> tuple[tuple[str, ...], float]:
+    """The keys that vary, and `angle`, which if absent is the direction of the receiver lines."""
+    if not (headers.has_stations or headers.has_bins):
+        keys = tuple(key for key in ("offset", "cdp") if np.ptp(headers[key][headers.live]))
+        if not keys:
+            raise SeisdictError(f"{headers.file.path} has no coordinates, offsets or cdp numbers; give keys=")
+        return keys, 0.0
+    placed = headers.live & ~headers.blank(MIDPOINT)
+    station = _station_step(headers, placed)
+    if angle is None:
+        angle = _direction(station, headers.midpoints[placed])
+    turn = np.exp(1j * np.radians(angle))
+
+    def varies(points: Array, part: int) -> bool:
+        turned = points[placed] / turn
+        return bool(np.std(turned.imag if part else turned.real) > 0.4 * abs(station))
+
+    midpoint, offset = [], []
+    for part in (0, 1):
+        spreads = headers.has_stations and varies(headers.points("g") - headers.points("s"), part)
+        # With one end fixed, as in a shot, the midpoint only repeats the offset.
+        tied = spreads and not all(varies(headers.points(name), part) for name in "sg")
+        midpoint += [MIDPOINT[part]] * (varies(headers.midpoints, part) and not tied)
+        offset += [OFFSET_VECTOR[part]] * spreads
+    if not headers.has_stations and np.ptp(headers["offset"][placed]):
+        offset = ["offset"]
+    if not midpoint + offset:
+        raise SeisdictError(f"the traces of {headers.file.path} all lie at one place; give keys=")
+    return (*midpoint, *offset), angle
+
+
+def _station_step(headers: Headers, placed: Array) -> complex:
+    """The usual vector from one receiver of a shot to the next; in a stack, from one trace to the next."""
+    points = headers.midpoints[placed]
+    if headers.has_stations:
+        sources = headers.points("s")[placed]
+        order = np.lexsort((headers["tracf"][placed], sources.real, sources.imag))
+        points = headers.points("g")[placed][order]
+        if not np.diff(points).any():
+            points = sources
+    steps = np.diff(points)
+    steps = steps[steps != 0]
+    if not steps.size:
+        return 0j
+    steps = steps[np.abs(steps) < 1.5 * np.median(np.abs(steps))]
+    line = np.sqrt(np.sum((steps / np.abs(steps)) ** 2)) or 1  # doubling the angle forgets the sense
+    along = (steps / line).real * abs(line)
+    # In the sum along a line, the skids of all but its end stations cancel.
+    return complex(np.mean(steps * np.where(along < 0, -1, 1)))
+
+
+def _direction(station: complex, midpoints: Array) -> float:
+    """In degrees, and as round as it can be while the far corner moves by under a quarter of a station."""
+    angle, reach = float(np.angle(station, deg=True)), 2 * np.abs(midpoints - midpoints.mean()).max()
+    roundings = (unit * round(angle / unit) for unit in (90, 5, 1, 0.1, 0.01))
+    near = (each for each in roundings if math.radians(abs(each - angle)) * reach <= abs(station) / 4)
+    return round(next(near, angle), 4) + 0.0
+
+
+def proposed_axes(headers: Headers, placing: Placing) -> tuple[KeyAxis, ...]:
+    keys = headers.keys
+    placed = headers.live & ~headers.blank(keys)
+    columns = {key: headers[key][placed] for key in keys}
+    stated, origins = (numbers_of(name, getattr(placing, name), len(keys)) for name in ("bin", "origin"))
+    steps = {key: step or _natural_step(key, columns) for key, step in zip(keys, stated, strict=True)}
+    if "mx" in steps and "my" in steps:  # bins are square unless the survey says otherwise
+        steps |= {"mx": steps["mx"] or steps["my"], "my": steps["my"] or steps["mx"]}
+    shared = _shared_step(columns, steps)
+    return tuple(
+        _axis(key, columns[key], steps[key] or shared, origin)
+        for key, origin in zip(keys, origins, strict=True)
+    )
+
+
+def _natural_step(key: str, columns: dict[str, Array]) -> float | None:
+    """The step at which the survey was laid out. Offsets have one too, but no midpoint has all of them."""
+    values = columns[key]
+    if key == AZIMUTH:
+        return min(SECTOR, round_step(float(np.ptp(values)) / 4 or SECTOR))
+    if key in WITHIN_A_MIDPOINT and set(columns) - set(WITHIN_A_MIDPOINT) and np.ptp(values):
+        return None
+    exact = exact_step(key, values)
+    if key not in MEASURES:
+        return exact
+    distinct = np.unique(np.round(values, 6)).size
+    # Values that were only rounded to a unit have an exact step too, at which most nodes are empty.
+    return cluster_step(values) or (exact if exact and np.ptp(values) / exact < 3 * distinct else None)
+
+
+def _shared_step(columns: dict[str, Array], steps: dict[str, float | None]) -> float:
+    """One step for the keys that have none, which gives about as many nodes as there are traces."""
+    spans = [float(np.ptp(values)) for key, values in columns.items() if not steps[key]]
+    cells = [
+        np.rint((values - values.min()) / step) for key, values in columns.items() if (step := steps[key])
+    ]
+    traces = len(next(iter(columns.values())))
+    fold = traces / (np.unique(cells, axis=1).shape[1] if cells else 1)
+    while spans:
+        step = (math.prod(spans) / fold) ** (1 / len(spans))
+        if 0 < step <= min(spans):
+            return round_step(step)
+        spans.remove(min(spans))  # too narrow for a second node
+    return 1.0
+
+
+def _axis(key: str, values: Array, step: float, origin: float | None) -> KeyAxis:
+    if key == AZIMUTH and origin is None and np.ptp(values) > 360 - step:
+        return KeyAxis(key, step / 2, step, max(round(360 / step), 1))
+    axis = axis_over(key, values, step, origin, OVERHANG)
+    index = axis.nearest(values)
+
+    def is_fringe(end: int, inner: int) -> bool:
+        return axis.size > 2 and np.count_nonzero(index == end) < FRINGE * np.count_nonzero(index == inner)
+
+    first, last = int(origin is None and is_fringe(0, 1)), int(is_fringe(axis.size - 1, axis.size - 2))
+    return replace(axis, origin=round(axis.origin + first * step, 6), size=axis.size - first - last)
