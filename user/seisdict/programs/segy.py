@@ -164,7 +164,6 @@ def to_segy_main(arguments: list[str]) -> None:
         raise SeisdictError(f"give one result and one output: {TO_SEGY}")
     if line.words[-1].lower().endswith(".rsf"):
         raise SeisdictError(f"{line.words[-1]} would be overwritten with SEG-Y; the order is {TO_SEGY}")
-    be_verbose()
     _to_segy(line.words[0] if len(line.words) > 1 else None, Path(line.words[-1]), options)
 
 
@@ -195,8 +194,10 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
             file = files.enter_context(open_segy(original, reading))  # from-segy has said what is odd in it
             grid, sampling = as_rsf.grid_under(header, file, options.velocity)
         output = SegyOutput(staged, grid.headers, sampling, options, as_rsf.is_unbinned(header))
+        samples = result.volume()
+        be_verbose()
         with progress.part(1), explained(f"write {target}"):
-            _export(grid, header, result.volume(), output)
+            _export(grid, header, samples, output)
             staged.replace(target.resolve())
 
 

@@ -190,7 +190,7 @@ def _on_lattice(binned: KeyAxis, axis: Axis) -> KeyAxis:
 
 
 def _as_asked(header: Header, proposed: KeyAxis, axis: Axis) -> KeyAxis:
-    """Any grid may have been asked for. An origin that Madagascar rounded goes back to from-segy's lattice."""
+    """Any grid may have been asked for. An origin that Madagascar rounded goes back onto the lattice."""
     if not axis.d:
         raise header.refusal(f"has an interval of 0 for {proposed.key}; correct it with sfput")
     snapped = _on_lattice(proposed, axis)

@@ -11,6 +11,7 @@ from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError, SeisdictWarning
 from seisdict.files.segy.file import SegyFile
 from seisdict.files.segy.headers import Headers
+from seisdict.files.segy.keys import AZIMUTH, OFFSET_VECTOR, WITHIN_A_MIDPOINT
 from seisdict.files.segy.lattice import MOST_BINS_A_TRACE, Lattice
 from seisdict.files.segy.moveout import Moveout
 from seisdict.files.segy.outline import inside_outline
@@ -86,7 +87,7 @@ class BinGrid(Grid):
             # Zero traces do not count: they are what pads a ragged survey to a rectangle.
             reached = np.zeros(mask.size, bool)
             reached[self.bins[(self.bins >= 0) & ~self.headers.silent]] = True
-            mask[~inside_outline(reached.reshape(self.shape)).ravel()] = OUTSIDE
+            mask[~self._inside(reached.reshape(self.shape)).ravel()] = OUTSIDE
         mask[self._by_bin[1]] = RECORDED
         return mask
 
@@ -112,6 +113,18 @@ class BinGrid(Grid):
                 if self.moveout:  # a muted sample must not dilute the others
                     counted[fold > turn] += samples != 0
         return (total / np.maximum(counted, 1)).astype(np.float32)
+
+    def _inside(self, reached: Array) -> Array:
+        """No midpoint has every offset vector, by design. So the two have an outline each."""
+        within = tuple(axis for axis, key in enumerate(self.keys[::-1]) if key in WITHIN_A_MIDPOINT)
+        across = tuple(axis for axis in range(reached.ndim) if axis not in within)
+        if reached.ndim < 3 or not across or not set(self.keys) & {*OFFSET_VECTOR, AZIMUTH}:
+            return inside_outline(reached)
+        midpoints, offsets = (
+            np.expand_dims(inside_outline(np.asarray(reached.any(axis=axes))), axes)
+            for axes in (within, across)
+        )
+        return midpoints & offsets
 
     @cached_property
     def _by_bin(self) -> tuple[Array, Array]:

@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 
+from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError, SeisdictWarning
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import FILE_ORDER, RANK, RECORD
@@ -49,7 +50,7 @@ def _describes(lattice: Lattice) -> bool:
     sizes = [axis.size for axis in lattice.axes]
     if lattice.occupied == 1 < lattice.traces or (len(sizes) == 3 and sizes[1:] == [1, 1]):
         return False
-    if lattice.keys in OTHER_KEYS and 1 in sizes:
+    if (lattice.keys in OTHER_KEYS and 1 in sizes) or (lattice.keys[0] == "offset" and sizes[0] == 1):
         return False
     if lattice.keys in (("cdp",), ("xline", "iline")) and 2 * lattice.occupied <= lattice.traces:
         return False  # these are gathers
@@ -70,9 +71,12 @@ def _flaw(lattice: Lattice) -> str | None:
     if merged > allowed:
         return f"{merged} traces have a repeated {keys}"
     for number, axis in enumerate(lattice.axes):
-        gaps = lattice.gaps(number)[1]
-        if gaps.size and (gaps.min() > 2 or lattice.neighbours_apart(number) > FARTHEST_NEIGHBOURS):
-            return f"{axis.key} moves in uneven steps, which would leave a grid of {lattice} mostly empty"
+        # However many traces are missing at random, the commonest gap is one bin.
+        gaps, counts = np.unique(lattice.gaps(number)[1], return_counts=True)
+        is_uneven = gaps.size and counts[gaps > 2].max(initial=0) > 3 * counts[gaps <= 2].sum()
+        if is_uneven or lattice.neighbours_apart(number) > FARTHEST_NEIGHBOURS:
+            cure = " (see bin= and coords=)" * (axis.key == "offset")
+            return f"{axis.key} moves in uneven steps{cure}, and a grid of {lattice} would be mostly empty"
     if lattice.size > MOST_BINS_A_TRACE * lattice.traces:
         return f"a grid of {lattice} would be nearly empty"
     return None
@@ -94,7 +98,7 @@ def _without_jumps(headers: Headers, lattice: Lattice) -> tuple[Lattice, list[st
     return (Lattice.of(headers, tuple(keys)) if notes else lattice), notes
 
 
-def _only_in_number(headers: Headers, lattice: Lattice) -> np.ndarray:
+def _only_in_number(headers: Headers, lattice: Lattice) -> Array:
     """True for the gaps in fldr across which the source moves no further than from any shot to the next."""
     gaps, placed = lattice.gaps(-1)[1], headers.live & ~headers.blank(lattice.keys)
     firsts = np.unique(lattice.index[-1], return_index=True)[1]

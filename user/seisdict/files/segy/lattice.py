@@ -86,7 +86,8 @@ class Lattice:
             coarser = Lattice(axes, self.values)
             if coarser.occupied == self.occupied:
                 return coarser
-        if apart > FARTHEST_NEIGHBOURS or exact_step(key, values) is None:
+        is_only_rounded = apart > FARTHEST_NEIGHBOURS and self.axes[number].step <= 1
+        if is_only_rounded or exact_step(key, values) is None:
             raise SeisdictError(
                 f"{key} is not evenly spaced; give the size of its bins with bin=, "
                 "or keep the uneven places with coords="

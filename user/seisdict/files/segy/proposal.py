@@ -14,6 +14,7 @@ from seisdict.options.segy import Placing
 
 WORDS_NEEDED = ("offset", "tracf", "cdp")
 SECTOR = 45.0  # degrees of azimuth a node
+NARROW = 0.3  # the most that a crooked line is wide, as a share of its length
 OVERHANG = 0.2  # steps beyond the last bin; traces there still count, and need no node of their own
 FRINGE = 0.25  # an end node with less than this share of its neighbour's fold holds only its skids
 
@@ -28,7 +29,9 @@ def survey_keys(headers: Headers, angle: float | None) -> tuple[tuple[str, ...],
     placed = headers.live & ~headers.blank(MIDPOINT)
     station = _station_step(headers, placed)
     if angle is None:
-        angle = _direction(station, headers.midpoints[placed])
+        angle = _direction(
+            station, (headers.points("g") if headers.has_stations else headers.midpoints)[placed]
+        )
     turn = np.exp(1j * np.radians(angle))
 
     def varies(points: Array, part: int) -> bool:
@@ -36,7 +39,7 @@ def survey_keys(headers: Headers, angle: float | None) -> tuple[tuple[str, ...],
         return bool(np.std(turned.imag if part else turned.real) > 0.4 * abs(station))
 
     midpoint, offset = [], []
-    for part in (0, 1):
+    for part in (0,) if _is_one_line(headers, placed, turn) else (0, 1):
         spreads = headers.has_stations and varies(headers.points("g") - headers.points("s"), part)
         # With one end fixed, as in a shot, the midpoint only repeats the offset.
         tied = spreads and not all(varies(headers.points(name), part) for name in "sg")
@@ -47,6 +50,16 @@ def survey_keys(headers: Headers, angle: float | None) -> tuple[tuple[str, ...],
     if not midpoint + offset:
         raise SeisdictError(f"the traces of {headers.file.path} all lie at one place; give keys=")
     return (*midpoint, *offset), angle
+
+
+def _is_one_line(headers: Headers, placed: Array, turn: complex) -> bool:
+    """Whether the survey is a 2D line, however crooked: narrow, and with one row of receivers for a shot."""
+    points = (headers.points("g") if headers.has_stations else headers.midpoints)[placed] / turn
+    sources = headers.points("s")[placed] / turn if headers.has_stations else np.zeros(points.size)
+    distinct, counts = np.unique(sources, return_counts=True)
+    row = np.sort(points[sources == distinct[counts.argmax()]])
+    is_narrow = max(np.ptp(points.imag), np.ptp(sources.imag)) < NARROW * np.ptp(points.real)
+    return bool(is_narrow and np.abs(np.diff(row.imag)).sum() <= np.ptp(row.real) / 2)
 
 
 def _station_step(headers: Headers, placed: Array) -> complex:
@@ -69,9 +82,9 @@ def _station_step(headers: Headers, placed: Array) -> complex:
     return complex(np.mean(steps * np.where(along < 0, -1, 1)))
 
 
-def _direction(station: complex, midpoints: Array) -> float:
+def _direction(station: complex, points: Array) -> float:
     """In degrees, and as round as it can be while the far corner moves by under a quarter of a station."""
-    angle, reach = float(np.angle(station, deg=True)), 2 * np.abs(midpoints - midpoints.mean()).max()
+    angle, reach = float(np.angle(station, deg=True)), 2 * np.abs(points - points.mean()).max()
     roundings = (unit * round(angle / unit) for unit in (90, 5, 1, 0.1, 0.01))
     near = (each for each in roundings if math.radians(abs(each - angle)) * reach <= abs(station) / 4)
     return round(next(near, angle), 4) + 0.0

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.files.segy.words import Endian, segyio, stored_type
+from seisdict.files.segy.words import Endian, stored_type
 
 IBM, IEEE, DOUBLE = 1, 5, 6
 # By format code: the name that format= takes, and the kind and bytes of a sample.
@@ -49,14 +49,11 @@ def encode(samples: Array, code: int, endian: Endian) -> Array:
 
 
 def _from_ibm(words: Array) -> Array:
-    """± fraction / 2²⁴ × 16^(exponent − 64). segyio is right for normalised words within float32's range."""
-    samples = segyio().tools.native(words.astype(">u4").view(np.float32), copy=False)
+    """± fraction / 2²⁴ × 16^(exponent − 64). segyio takes every fraction to be normalised; not all are."""
     words = words.astype(np.uint32)
-    exponent = (words >> 24 & 0x7F).astype(np.int16) - 64
-    odd = ((_leading_digit(words) == 0) | (np.abs(exponent) > 30)) & (words != 0)
-    size = np.ldexp((words[odd] & 0xFFFFFF).astype(np.float64), 4 * exponent[odd] - 24)
-    samples[odd] = np.where(words[odd] >> 31, -size, size)
-    return samples
+    exponent = (words >> 24 & 0x7F).astype(np.int32) - 64
+    size = np.ldexp((words & 0xFFFFFF).astype(np.float32), 4 * exponent - 24)
+    return (size.view(np.uint32) | words & 0x80000000).view(np.float32)
 
 
 def _to_ibm(samples: Array) -> Array:

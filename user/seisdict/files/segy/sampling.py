@@ -83,11 +83,13 @@ def _interval(headers: Headers) -> float:
     stated = stated[stated > 0]
     in_traces, in_binary = _commonest(stated), file.stated(words.INTERVAL)
     if (stated != in_traces).any():
+        if 2 * np.count_nonzero(stated == in_binary) >= stated.size:
+            in_traces = in_binary
         others = stated[stated != in_traces]
         _warn(
             headers,
-            f"mixes sample intervals: dt is {in_traces:g} on {stated.size - others.size} traces and "
-            f"{_commonest(others):g} or the like on {others.size}; none is resampled, so split the file by dt",
+            f"mixes sample intervals: dt is {in_traces:g} on {stated.size - others.size} traces but not on "
+            f"{others.size}, where it is mostly {_commonest(others):g}; none is resampled, so split the file",
         )
     if file.structure.revision == 2 and PLAUSIBLE[0] < file.stated(words.LONG_INTERVAL) < PLAUSIBLE[1]:
         in_binary = file.stated(words.LONG_INTERVAL)
