@@ -169,7 +169,7 @@ def _on_worker(parcel: bytes, number: int) -> Any:
     from distributed import get_worker
 
     work, job, threads = pickle.loads(parcel)
-    with _one_at_a_time, using_threads(threads or get_worker().state.nthreads):
+    with _one_at_a_time, using_threads(job.tiled.tiling.threads(threads or get_worker().state.nthreads)):
         return work(job, number)
 
 

@@ -24,7 +24,8 @@ from seisdict.survey.given import Given
 from seisdict.survey.gridded import GriddedTiles
 from seisdict.survey.inputs import INPUT, Inputs
 from seisdict.survey.job import Job, Tiled, piece_name
-from seisdict.survey.layout import Layout
+from seisdict.survey.layout import Layout, refined_shape
+from seisdict.survey.memory import overhead_of
 from seisdict.survey.noise_record import NoiseRecord
 from seisdict.survey.on_threads import Threads
 from seisdict.survey.outputs import Assembly, Outputs
@@ -96,7 +97,8 @@ def run_survey(
         assembly = Assembly(tiled, outputs)
 
         if running.scheduler is None:
-            here = Threads(running.threads or default_threads(), int(memory_budget(running) // tiling.memory))
+            threads = tiling.threads(running.threads or default_threads())
+            here = Threads(threads, tiling.room(threads))
             return _carry_out(job, here.run, partial(here.run, Job.recover_tile), learn_once, assembly)
 
         from seisdict.survey.on_dask import connected
@@ -118,11 +120,18 @@ def _cut(
             footprint = replace(footprint, halo=tuple(map(max, footprint.halo, dictionary.atoms.shape[1:])))
         if dictionary is not None or want_dictionary:
             footprint = replace(footprint, region=None)
-        return Tiling.plan(layout, footprint, budget)
+        fine = refined_shape(layout.gather, layout.gather_factors)
+        return Tiling.plan(layout, footprint, budget, overhead_of(options, fine, dictionary))
 
     inputs = Inputs.of(
         Layout.listed(shape) if given.coordinates else layout, given.data, given.mask, given.dip
     )
+    if (
+        given.coordinates is None
+    ):  # before the scan, which takes long: a memsize= too small is refused at once
+        filling = given.mask is not None
+        footprint = refined_footprint(method, layout.gather, options, layout.gather_factors, filling)
+        tiling = plan(layout, footprint)
     scan = scanned(inputs, INPUT, digest)
     noise = None if given.noise is None else NoiseRecord.of(given.noise, scan.inputs, digest)
     identity: dict[str, object] = {
@@ -135,10 +144,6 @@ def _cut(
 
         tiles = ScatteredTiles.of(method, options, scan, noise, given.coordinates, plan, staging.doubles)
         return replace(tiles, identity=identity | tiles.identity)
-    footprint = refined_footprint(
-        method, layout.gather, options, layout.gather_factors, given.mask is not None
-    )
-    tiling = plan(layout, footprint)
     return GriddedTiles(
         method, options, scan.inputs, noise, tiling, footprint.regional, scan.loudest, identity
     )

@@ -9,11 +9,15 @@ from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.methods.footprint import Footprint
 from seisdict.survey.layout import Layout, refined_shape, sizes
+from seisdict.survey.memory import A_THREAD, NONE, Overhead
 from seisdict.survey.volumes import Box
 
 # Beyond a method's own memory: the block as read, its masks and its scaled copy; then the output, twice.
 BYTES_AN_INPUT, BYTES_AN_OUTPUT = 16, 8
 OVERDRAFT = 64 << 20  # how far the smallest useful tile may exceed a very small memsize=
+THREADS_OVERDRAFT = 3 * A_THREAD  # so that four threads always fit, with the usual parameters
+# Of a memsize= beyond AMPLE bytes, a share is left for threads: 30 of them by default.
+THREADS_SHARE, AMPLE = 0.2, 500 << 20
 
 
 @dataclass(frozen=True)
@@ -50,35 +54,52 @@ class Tiling:
     core: Shape
     halo: Shape
     capacity: int  # samples that can be recovered at once
-    memory: float  # bytes that a tile needs
+    memory: float  # bytes that a tile needs, with one thread
+    spare: float  # bytes of `memsize=` and the overdrafts that are left beside that
+    thread_memory: float  # bytes that each further thread needs
 
     @classmethod
-    def plan(cls, layout: Layout, footprint: Footprint, budget: int) -> "Tiling":
-        if footprint.region is not None and footprint.region <= budget + OVERDRAFT:
-            budget = footprint.region
-        shape = layout.gather
-        cost = footprint.bytes_per_sample + BYTES_AN_INPUT + BYTES_AN_OUTPUT * math.prod(layout.factors)
+    def plan(cls, layout: Layout, footprint: Footprint, budget: int, overhead: Overhead = NONE) -> "Tiling":
+        shape, gain = layout.gather, math.prod(layout.factors)
+        usual = footprint.bytes_per_sample + BYTES_AN_INPUT + BYTES_AN_OUTPUT * gain
+        cost, fixed = usual + overhead.per_sample * gain, overhead.per_tile + overhead.per_thread
         grid = footprint.grid or (1,) * len(shape)
         reach = [max(h, factor > 1) for h, factor in zip(footprint.halo, layout.gather_factors, strict=True)]
         halo = tuple(map(_rounded_up, reach, grid))
+        most, wanted = budget + OVERDRAFT - fixed, budget - fixed - THREADS_SHARE * max(budget - AMPLE, 0)
+        wanted = max(wanted, min(budget, most) / 2)
+        if footprint.region is not None and footprint.region * cost / usual <= most:
+            wanted = footprint.region * cost / usual
+        near = min(wanted + OVERDRAFT, most)
         # Halos are work done twice, so cores narrower than their two halos are a last resort.
-        for allowed, narrowest in ((budget, 2.0), (budget + OVERDRAFT, 0.5)):
+        for aim, limit, narrowest in ((wanted, near, 2.0), (near, near, 0.5), (near, most, 0.5)):
             smallest = tuple(_rounded_up(max(1, narrowest * h), g) for h, g in zip(halo, grid, strict=True))
-            core = _largest_core(shape, halo, grid, smallest, allowed / cost)
+            core = _largest_core(shape, halo, grid, smallest, aim / cost)
             size = math.prod(map(_padded_length, shape, core, halo))
-            if size * cost <= budget + OVERDRAFT:
-                lead = len(layout.gathers)
+            if size * cost <= limit:
+                lead, spare = len(layout.gathers), most + THREADS_OVERDRAFT - size * cost
                 return cls(
                     layout.shape,
                     (1,) * lead + core,
                     (0,) * lead + halo,
-                    max(size, int(budget / cost)),
-                    size * cost,
+                    max(size, int(wanted / cost)),
+                    size * cost + fixed,
+                    spare,
+                    A_THREAD + overhead.per_thread,
                 )
         raise SeisdictError(
-            f"memsize={budget >> 20} cannot hold one tile of {sizes(shape)} data with its halo; "
-            f"give memsize={math.ceil(size * cost / 2**20)} or more, a smaller patch= or a smaller ndim="
+            f"memsize={budget >> 20} cannot hold one tile of {sizes(shape)} data with its halo and its "
+            f"dictionary; give memsize={math.ceil((size * cost + fixed) / 2**20)} or more, or "
+            + ("parameters nearer their defaults" if overhead != NONE else "a smaller ndim=")
         )
+
+    def threads(self, wanted: int) -> int:
+        """As many of them as fit in memory. Their number never changes a result."""
+        return min(wanted, 1 + int(self.spare / self.thread_memory))
+
+    def room(self, threads: int) -> int:
+        """How many tiles fit in memory at once, beside so many `threads`."""
+        return 1 + int(max(self.spare - OVERDRAFT - (threads - 1) * self.thread_memory, 0) / self.memory)
 
     @property
     def counts(self) -> Shape:
