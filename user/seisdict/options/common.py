@@ -17,6 +17,8 @@ class Options(Declared):
     # Settings that do nothing when a dictionary is given, and when no trace is made.
     LEARNING_ONLY: ClassVar[tuple[str, ...]] = ()
     FILLING_ONLY: ClassVar[tuple[str, ...]] = ()
+    # Settings of the search for slopes, which dip= replaces.
+    SLOPE_ONLY: ClassVar[tuple[str, ...]] = ()
     # Settings in samples a trace.
     SLOPES: ClassVar[tuple[str, ...]] = ("steepest",)
 
@@ -59,7 +61,7 @@ class Options(Declared):
             self.drop(("reject", "steepest", "slowest"), reason)
 
     def check(self) -> None:
-        """Refuse values that contradict each other."""
+        """Refuse values that contradict each other, and drop those that others leave without effect."""
 
     @property
     def published(self) -> bool:

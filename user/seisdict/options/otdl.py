@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from seisdict.base.errors import SeisdictError
 from seisdict.options.ddtf import RefiningOptions
 from seisdict.options.declare import option
 
@@ -31,10 +30,7 @@ class OtdlOptions(RefiningOptions):
 
     def check(self) -> None:
         for name, model in (("fixed", "orthogonal"), ("sparsity", "ksvd")):
-            if getattr(self, name) is not None and self.model != model:
-                raise SeisdictError(f"{name}= belongs to model={model}; add that or leave it out")
-        for name in ("frame", "shrink", "keep"):
-            if getattr(self, name) is not None and self.model == "ksvd":
-                raise SeisdictError(
-                    f"{name}= has no effect because model=ksvd does not threshold; leave it out"
-                )
+            if self.model != model:
+                self.drop((name,), f"it belongs to model={model}")
+        if self.model == "ksvd":
+            self.drop(("frame", "shrink", "keep"), "model=ksvd does not threshold")

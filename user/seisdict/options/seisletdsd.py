@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from seisdict.base.errors import SeisdictError
 from seisdict.options.ddtf import ThresholdOptions
 from seisdict.options.declare import option
 
@@ -31,16 +30,10 @@ class SeisletDsdOptions(ThresholdOptions):
 
     def check(self) -> None:
         if self.domain == "seislet":
-            self.refuse(("type", "order", "eps", *self.SLOPE_ONLY), "domain=seislet runs no transform")
+            self.drop(("type", "order", "eps", *self.SLOPE_ONLY), "domain=seislet runs no transform")
         if self.model == "seislet" and self.preset in (None, "paper"):
-            self.refuse(("patch", "step", "frame", "niter"), "model=seislet learns nothing")
+            self.drop(("patch", "step", "frame", "niter"), "model=seislet learns nothing")
 
     def why_no_noise_model(self) -> str | None:
         coefficients = "domain=seislet takes coefficients, not traces" if self.domain == "seislet" else None
         return super().why_no_noise_model() or coefficients
-
-    def refuse(self, names: tuple[str, ...], reason: str) -> None:
-        """Stop if any of `names` was given, as it would have no effect."""
-        for name in names:
-            if getattr(self, name) is not None:
-                raise SeisdictError(f"{name}= has no effect because {reason}; leave it out")

@@ -67,6 +67,9 @@ class Given:
         if self.dictionary is not None:
             for name in options.given(options.LEARNING_ONLY):
                 warn_of_no_effect(name, "dict= takes the place of learning")
+        if self.dip is not None:
+            for name in options.given(options.SLOPE_ONLY):
+                warn_of_no_effect(name, "dip= gives the slopes")
         if self.noise is not None and (reason := options.why_no_noise_model()):
             warn_of_no_effect("noise", reason)
             return replace(self, noise=None)

@@ -29,8 +29,6 @@ def _check(gather: Gather, options: SeisletDsdOptions, dictionary: Dictionary | 
         raise SeisdictError("mask= and dip= describe traces, but domain=seislet takes coefficients; drop one")
     if options.model == "seislet" and dictionary is not None:
         raise SeisdictError("dict= has no effect because model=seislet learns nothing; leave it out")
-    if gather.dip is not None:
-        options.refuse(options.SLOPE_ONLY, "dip= gives the slopes")
 
 
 def footprint(shape: Shape, options: SeisletDsdOptions, filling: bool) -> Footprint:
