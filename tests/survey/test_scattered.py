@@ -14,7 +14,7 @@ from seisdict.methods.footprint import Footprint
 from seisdict.pipeline.gather import Result
 from seisdict.survey.layout import Layout
 from seisdict.survey.tiles import Tiling
-from seisdict.survey.trace_index import TraceIndex
+from seisdict.survey.trace_index import Fold, TraceIndex
 from seisdict.survey.volumes import ArrayVolume
 
 RANDOM = np.random.default_rng(0)
@@ -69,6 +69,14 @@ def test_the_index_finds_the_traces_that_a_search_of_all_finds(nodes, halo, seed
         np.testing.assert_array_equal(found, places[numbers] - first)
 
 
+def test_the_fold_of_a_vast_grid_is_small_and_never_counts_too_few():
+    places = RANDOM.uniform(0, 300, (20_000, 2))
+    fold = Fold.of(lambda: iter([(None, places)]), (40_000, 50_000))
+    inside = ((np.rint(places) >= 50) & (np.rint(places) < 250)).all(axis=1).sum()
+    assert fold.counts.nbytes <= 16 << 20
+    assert inside <= fold.within(np.s_[50:250, 50:250]) < 1.5 * inside
+
+
 def test_every_trace_counts_once_in_tiles_and_after_resuming(summing, tmp_path):
     places = RANDOM.uniform(-0.49, (59.49, 49.49), (5000, 2))
     traces = RANDOM.integers(1, 9, (5000, 1)) * RANDOM.integers(1, 9, 40).astype("f4")
@@ -93,7 +101,8 @@ def test_dead_null_and_masked_traces_are_left_out(summing):
     traces, known = TRACES.copy(), np.arange(30) != 9
     traces[3], traces[5], traces[9] = 0, 1e30, np.nan
     with pytest.warns(SeisdictWarning, match="null"):
-        seisdict.mcddtf(traces, coords=PLACES, mask=known, **GRID)
+        seisdict.mcddtf(traces, coords=PLACES, mask=known, noise=np.vstack([traces[5], TRACES[1:]]), **GRID)
+    assert not summing[0]["noise"][0].any()
     np.testing.assert_array_equal(summing[0]["places"][:, 0], np.delete(PLACES, [3, 5, 9]))
 
 

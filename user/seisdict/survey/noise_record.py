@@ -10,8 +10,9 @@ from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.survey.inputs import Inputs
 from seisdict.survey.layout import Layout, longer_axes
+from seisdict.survey.nulls import holds_only, is_null
 from seisdict.survey.scan import scanned
-from seisdict.survey.volumes import Box, Volume, slabs
+from seisdict.survey.volumes import Box, Volume, read_traces, slabs
 
 MOST_SAMPLES = 1 << 20  # of noise for a tile: they fix a smooth spectrum to a few percent
 SHORTEST = 8  # samples a trace; fewer say nothing of a spectrum
@@ -61,13 +62,23 @@ class NoiseRecord:
             cuts = [*[slice(0, 1)] * shared, *box[shared:-1]]
         else:
             cuts = [slice(0, 1)] * lead + _middle(channels[lead:], MOST_SAMPLES // USEFUL_LENGTH)
-        block = self.source.read((*cuts, self.times_for(math.prod(cut.stop - cut.start for cut in cuts))))
+        block = self.source.read((*cuts, self._times_for(math.prod(cut.stop - cut.start for cut in cuts))))
         noise = np.where(block.live(), block.data, np.float32(0))[(0,) * lead]
         if not self.own_axes:
             noise = unlike(noise, tuple(cut.stop - cut.start for cut in box[lead:-1]))
         return noise if noise.any() else None
 
-    def times_for(self, traces: int) -> slice:
+    def for_traces(self, numbers: Array) -> Array | None:
+        """As `for_tile`, for some traces of a list."""
+        if not self.own_axes:
+            noise = self.for_tile((slice(0, 0), slice(0, 0)), 2)
+            return None if noise is None else unlike(noise, numbers.shape)
+        rows = read_traces(self.source.data, numbers, self._times_for(len(numbers)))
+        first = rows[:, :1]
+        rows[(is_null(first, self.source.absurd) & holds_only(rows, first))[:, 0]] = 0
+        return rows if rows.any() else None
+
+    def _times_for(self, traces: int) -> slice:
         length = max(MOST_SAMPLES // traces, USEFUL_LENGTH)
         return slice(self.times.start, min(self.times.stop, self.times.start + length))
 

@@ -20,10 +20,10 @@ from seisdict.survey.coordinates import Coordinates
 from seisdict.survey.inputs import Inputs
 from seisdict.survey.job import Planner
 from seisdict.survey.layout import Layout
-from seisdict.survey.noise_record import NoiseRecord, unlike
+from seisdict.survey.noise_record import NoiseRecord
 from seisdict.survey.scan import Scan
 from seisdict.survey.tiles import Tile, Tiling
-from seisdict.survey.trace_index import Placed, TraceIndex, fold_of, nearest_nodes
+from seisdict.survey.trace_index import Fold, Placed, TraceIndex, nearest_nodes
 from seisdict.survey.volumes import Volume, extent, read_traces, slabs
 
 BYTES_A_RECORDED_SAMPLE = 24  # as read, sorted, scaled and transformed
@@ -61,14 +61,12 @@ class ScatteredTiles:
         placed = _placed(coordinates, _usable(scan.inputs), layout, footprint.halo)
         if options.ndim is None:
             _refuse_to_bin(method, placed, layout)
-        fold = fold_of(placed, layout.shape[:-1])
-        if not fold.any():
+        fold = Fold.of(placed, layout.shape[:-1])
+        if not fold.counts.any():
             raise SeisdictError("every trace on the grid is dead or masked, so nothing is known to fill from")
         tiling = _tiling(layout, footprint, fold, plan)
-        middle = [
-            cut.start for cut in max(_columns(tiling), key=lambda tile: fold[tile.core[:-1]].sum()).core
-        ]
-        richest = tiling.number_at((*middle[:-1], scan.loudest[-1]))
+        fullest = max(_columns(tiling), key=lambda tile: fold.within(tile.core))
+        richest = tiling.number_at((*(cut.start for cut in fullest.core[:-1]), scan.loudest[-1]))
         hashed = hashlib.sha256()
         for _, places in coordinates.places():
             hashed.update(places.tobytes())
@@ -138,7 +136,7 @@ class ScatteredTiles:
             warn("parts of the grid are far from every trace, and are left as zeros")
         if not traces.any():
             return Result(np.zeros(shape, np.float32), dictionary, 0.0)
-        noise = {} if self.noise is None else {"noise": _noise_of(self.noise, numbers)}
+        noise = {} if self.noise is None else {"noise": self.noise.for_traces(numbers)}
         return recover_scattered(
             self.method, traces, places, shape[:-1], self.options, dictionary=dictionary, **noise
         )
@@ -185,25 +183,20 @@ def _columns(tiling: Tiling) -> Iterator[Tile]:
     return map(tiling.tile, range(0, len(tiling), tiling.counts[-1]))
 
 
-def _tiling(layout: Layout, footprint: Footprint, fold: Array, plan: Planner) -> Tiling:
+def _tiling(layout: Layout, footprint: Footprint, fold: Fold, plan: Planner) -> Tiling:
     """Tiles of which even the one with most traces fits in memory."""
-    allowed = float(fold.mean())
+    allowed = int(fold.counts.sum()) / math.prod(layout.shape[:-1])
     while True:
         cost = footprint.bytes_per_sample + BYTES_A_RECORDED_SAMPLE * allowed
         region = footprint.region and int(footprint.region * max(1, cost / footprint.bytes_per_sample))
         tiling = plan(layout, replace(footprint, bytes_per_sample=cost, region=region))
-        folds = [fold[tile.padded[:-1]] for tile in _columns(tiling)]
-        densest = max(int(each.sum()) for each in folds) / max(each.size for each in folds)
+        boxes = [tile.padded for tile in _columns(tiling)]
+        densest = max(map(fold.within, boxes)) / max(
+            math.prod(extent(box, layout.shape)[:-1]) for box in boxes
+        )
         if densest <= allowed * FOLD_MARGIN:
             return tiling
         allowed = densest
-
-
-def _noise_of(record: NoiseRecord, numbers: Array) -> Array | None:
-    if record.own_axes:
-        return read_traces(record.source.data, numbers, record.times_for(len(numbers)))
-    noise = record.for_tile((slice(0, 0), slice(0, 0)), 2)
-    return None if noise is None else unlike(noise, numbers.shape)
 
 
 def _at(output: Array, places: Array) -> Array:

@@ -9,7 +9,9 @@ import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.survey.tiles import Tile, Tiling
-from seisdict.survey.volumes import Volume
+from seisdict.survey.volumes import Box, Volume
+
+MOST_CELLS = 1 << 21  # 16 MB of counts
 
 # Each call goes through the survey once: trace numbers and their places on the layout's trace axes.
 Placed = Callable[[], Iterator[tuple[Array, Array]]]
@@ -20,12 +22,27 @@ def nearest_nodes(places: Array, nodes: Shape) -> Array:
     return np.clip(np.floor(places + 0.5), 0, np.subtract(nodes, 1)).astype(np.int64)
 
 
-def fold_of(placed: Placed, nodes: Shape) -> Array:
-    """How many traces belong to each node."""
-    fold = np.zeros(nodes, np.int32)
-    for _, places in placed():
-        np.add.at(fold, tuple(nearest_nodes(places, nodes).T), 1)
-    return fold
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """How many traces belong to each cell of a grid. A cell is one node, unless the grid is vast."""
+
+    counts: Array
+    cell: Shape
+
+    @classmethod
+    def of(cls, placed: Placed, nodes: Shape) -> "Fold":
+        cell = np.ones(len(nodes), np.int64)
+        while (cells := -(-np.array(nodes) // cell)).prod() > MOST_CELLS:
+            cell[cells.argmax()] *= 2
+        counts = np.zeros(cells, np.int64)
+        for _, places in placed():
+            np.add.at(counts, tuple((nearest_nodes(places, nodes) // cell).T), 1)
+        return cls(counts, tuple(cell.tolist()))
+
+    def within(self, box: Box) -> int:
+        """The traces of every cell that `box` touches."""
+        cells = (slice(cut.start // n, -(-cut.stop // n)) for cut, n in zip(box, self.cell, strict=False))
+        return int(self.counts[tuple(cells)].sum())
 
 
 @dataclass(frozen=True, eq=False)
