@@ -30,7 +30,7 @@ from seisdict.survey.noise_record import NoiseRecord
 from seisdict.survey.on_threads import Threads
 from seisdict.survey.outputs import Assembly, Outputs
 from seisdict.survey.refining import refined_footprint
-from seisdict.survey.scan import scanned
+from seisdict.survey.scan import Scan, scanned
 from seisdict.survey.staging import Staging
 from seisdict.survey.tiles import Tiling
 
@@ -123,27 +123,26 @@ def _cut(
         fine = refined_shape(layout.gather, layout.gather_factors)
         return Tiling.plan(layout, footprint, budget, overhead_of(options, fine, dictionary))
 
-    inputs = Inputs.of(
-        Layout.listed(shape) if given.coordinates else layout, given.data, given.mask, given.dip
-    )
-    if (
-        given.coordinates is None
-    ):  # before the scan, which takes long: a memsize= too small is refused at once
-        filling = given.mask is not None
-        footprint = refined_footprint(method, layout.gather, options, layout.gather_factors, filling)
-        tiling = plan(layout, footprint)
-    scan = scanned(inputs, INPUT, digest)
-    noise = None if given.noise is None else NoiseRecord.of(given.noise, scan.inputs, digest)
-    identity: dict[str, object] = {
-        "input": [inputs.layout.shape, scan.digest],
-        "noise": noise and noise.digest,
-        "coords": None,
-    }
+    def checked(layout: Layout) -> tuple[Scan, NoiseRecord | None, dict[str, object]]:
+        scan = scanned(Inputs.of(layout, given.data, given.mask, given.dip), INPUT, digest)
+        noise = None if given.noise is None else NoiseRecord.of(given.noise, scan.inputs, digest)
+        return (
+            scan,
+            noise,
+            {"input": [layout.shape, scan.digest], "noise": noise and noise.digest, "coords": None},
+        )
+
     if given.coordinates is not None:
         from seisdict.survey.scattered import ScatteredTiles
 
+        scan, noise, identity = checked(Layout.listed(shape))
         tiles = ScatteredTiles.of(method, options, scan, noise, given.coordinates, plan, staging.doubles)
         return replace(tiles, identity=identity | tiles.identity)
+    footprint = refined_footprint(
+        method, layout.gather, options, layout.gather_factors, given.mask is not None
+    )
+    tiling = plan(layout, footprint)  # before the long scan, so that a memsize= too small is refused at once
+    scan, noise, identity = checked(layout)
     return GriddedTiles(
         method, options, scan.inputs, noise, tiling, footprint.regional, scan.loudest, identity
     )
