@@ -71,16 +71,20 @@ def test_overlapping_calls_restore_the_blas():
 
 
 @pytest.mark.skipif(os.cpu_count() == 1, reason="BLAS starts with one thread")
-def test_a_blas_that_loads_during_the_work_is_limited_too():
+def test_the_api_limits_every_blas_and_restores_it():
+    """SciPy's BLAS is one of its own, which need not be loaded when the work begins."""
     script = """
-from seisdict.base.threads import using_threads
+import numpy, seisdict
+from seisdict.base.progress import reporting_to
 from threadpoolctl import threadpool_info
-limits = lambda: print({each["num_threads"] for each in threadpool_info()})
-with using_threads(2):
+limits, during = lambda: {each["num_threads"] for each in threadpool_info()}, set()
+def look(done):
     import scipy.sparse.linalg
-    limits()
-limits()
+    during.update(limits() if 0 < done < 0.9 else ())
+with reporting_to(look):
+    seisdict.ddtf(numpy.random.default_rng(0).random((20, 20)), preset="paper", niter=1, threads=2)
+print(during, limits())
 """
     env = os.environ | {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
     done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
-    assert done.stdout == "{1}\n{2}\n", done.stderr
+    assert done.stdout == "{1} {2}\n", done.stderr

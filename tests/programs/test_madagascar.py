@@ -5,7 +5,7 @@ import sys
 
 import numpy as np
 import pytest
-from processes import QUICK, WITHOUT_SWIG, copy_of_madagascar, listing, refusal, run, seisdict
+from processes import QUICK, WITHOUT_SWIG, copy_of_madagascar, embedded, listing, refusal, run, seisdict
 from seisdict import load_dictionary
 from seisdict.files.rsf.reading import read_rsf
 from seisdict.methods.catalogue import METHODS
@@ -60,11 +60,10 @@ def test_every_way_of_moving_samples_gives_the_same_files(site):
     site.shell(
         f"""{NOISY} | sfdd form=xdr > in.rsf; echo 'label1="Two way" o1=1234567.875' >> in.rsf; mkdir data"""
     )
-    pure = [sys.executable, "-c", WITHOUT_SWIG + "from seisdict.Mddtf import main; sys.exit(main())"]
     ways = {
         "own": (command_for("ddtf"), "builtin"),
         "usual": (command_for("ddtf"), "m8r"),
-        "pure": (pure, "m8r"),
+        "pure": (main_after(WITHOUT_SWIG), "m8r"),
     }
     for name, (command, io) in ways.items():
         arguments = [*QUICK, f"io={io}", f"residual={name}-r.rsf", "datapath=data/", "note=a=b", "verb=y"]
@@ -76,6 +75,40 @@ def test_every_way_of_moving_samples_gives_the_same_files(site):
     assert len(files) == 6
     assert files["own.rsf@"] == files["usual.rsf@"] == files["pure.rsf@"] != files["pure-r.rsf@"]
     assert len({path.stat().st_mode for path in (site.folder / "data").iterdir()}) == 1
+
+
+def main_after(prelude):
+    return [sys.executable, "-c", f"import sys\n{prelude}\nfrom seisdict.Mddtf import main; sys.exit(main())"]
+
+
+@pytest.mark.parametrize("prelude", ["", WITHOUT_SWIG], ids=["usual", "pure"])
+def test_what_is_too_large_to_hold_moves_through_m8r_too(site, prelude):
+    piped = embedded(np.random.default_rng(0).standard_normal((20, 30, 200)))
+    (site.folder / "in.rsf").write_bytes(piped)
+    words = [*QUICK, "patch=4", "step=4", "memsize=1", "verb=y"]
+    run([*command_for("ddtf"), *words, "io=builtin"], site.folder, "in.rsf", "own.rsf", site.env)
+    for source, target in (("in.rsf", "out.rsf"), (piped, None)):
+        done = run([*main_after(prelude), *words], site.folder, source, target, site.env)
+        assert re.search("(?s)on disk.*read through m8r.*written through m8r", done.stderr), done.stderr
+        if target is None:
+            (site.folder / "out.rsf").write_bytes(done.stdout)
+        assert site.samples("out").tobytes() == site.samples("own").tobytes()
+
+
+def test_a_c_module_built_for_numpy_1_fails_in_silence(site):
+    """Such a module begins by asking NumPy for its old interface, and NumPy answers with a page."""
+    prelude = """
+class AsIfBuiltForNumpy1:
+    def find_spec(name, *_):
+        if name == "c_m8r":
+            from numpy.core._multiarray_umath import _ARRAY_API
+sys.meta_path.insert(0, AsIfBuiltForNumpy1)
+"""
+    site.shell(f"{NOISY} > in.rsf")
+    bare = run([sys.executable, "-c", f"import sys{prelude}import m8r"], site.folder, env=site.env)
+    assert "NumPy 1" in bare.stderr
+    done = run([*main_after(prelude), *QUICK], site.folder, "in.rsf", "out.rsf", site.env)
+    assert (done.returncode, done.stderr) == (0, "")
 
 
 def test_flow_needs_nothing_but_pip_install(site):
