@@ -1,8 +1,9 @@
-"""Damage RSF files, par= files and saved dictionaries. Each must be read properly, or refused in one line.
+"""Damage RSF, par=, dictionary and SEG-Y files. Each must be read properly, or refused in one line.
 
 The tests try a few hundred. For a long run, in which every index of every kernel is checked too:
 
-    NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(mktemp -d) python tests/fuzzing.py header|par|dictionary CPU_SECONDS
+    export NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(mktemp -d)
+    python tests/fuzzing.py header|par|dictionary|segy SECONDS
 """
 
 import itertools
@@ -24,6 +25,7 @@ import numpy as np
 import released
 from par_fuzzing import try_par
 from processes import embedded
+from segy_fuzzing import try_segy
 from seisdict import SeisdictError, load_dictionary
 from seisdict.files.dictionaries import _checksum
 from seisdict.files.rsf.header import END_OF_HEADER
@@ -129,7 +131,7 @@ def try_dictionary(rng):
     assert np.isfinite(result.data).all()
 
 
-TARGETS = {"header": try_header, "par": try_par, "dictionary": try_dictionary}
+TARGETS = {"header": try_header, "par": try_par, "dictionary": try_dictionary, "segy": try_segy}
 
 
 def passes(target, seed):
@@ -154,7 +156,8 @@ def main(target, seconds):
     logging.disable()
     seen, accepted = set(), 0
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for seed in itertools.takewhile(lambda _: time.process_time() < seconds, itertools.count()):
+        end = time.monotonic() + seconds
+        for seed in itertools.takewhile(lambda _: time.monotonic() < end, itertools.count()):
             signal.setitimer(signal.ITIMER_PROF, 30)
             try:
                 accepted += passes(target, seed)
@@ -164,7 +167,7 @@ def main(target, seconds):
                 if finding not in seen:
                     print(f"seed {seed}: {finding}", flush=True)
                 seen.add(finding)
-    print(f"{seed + 1} cases, {accepted} accepted, {len(seen)} findings")
+    print(f"{seed + 1} cases, {accepted} accepted, {len(seen)} findings, {time.process_time():.0f} s of CPU")
     return bool(seen)
 
 

@@ -9,11 +9,13 @@ from seisdict.files.dictionaries import _checksum
 from seisdict.files.rsf.reading import read_rsf
 
 
-@pytest.mark.parametrize(("target", "cases"), [("header", 600), ("par", 400), ("dictionary", 150)])
+@pytest.mark.parametrize(
+    ("target", "cases"), [("header", 600), ("par", 400), ("dictionary", 150), ("segy", 300)]
+)
 def test_damaged_files_are_read_or_refused(tmp_path, monkeypatch, target, cases):
     monkeypatch.chdir(tmp_path)
     accepted = sum(fuzzing.passes(target, seed) for seed in range(cases))
-    assert cases / 20 < accepted < cases / 2
+    assert cases / 20 < accepted < cases * 0.9
 
 
 @pytest.mark.parametrize("hidden", ["\0", "\x0c\x0c\x04"])

@@ -150,7 +150,7 @@ def binned(headers: Headers, placing: Placing, moveout: Moveout | None) -> BinGr
     if placing.bin is None and 2 * lattice.occupied < lattice.size:
         doubts.append(
             f"the grid of {lattice} is mostly empty, with traces in {lattice.occupied} of {lattice.size} "
-            "bins; if so many are not missing, give other keys= or bin="
+            "bins; if so many are not missing, give bin=, coords= or other keys=, such as keys=trace"
         )
     if grid.duplicates.size:
         example = ",".join(f"{value:.12g}" for value in grid.places[grid.duplicates[0]])

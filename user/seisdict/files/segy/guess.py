@@ -17,8 +17,8 @@ USUAL_KEYS = (
     ("tracf", "fldr"),
     ("offset", "cdp"),
 )
-# Shots whose numbers are no use; then the places of line numbers before revision 1 gave them one.
-OTHER_KEYS = (("tracf", RECORD), ("cdp", "fldr"), ("cdp", "tracr"), ("cdp", "ep"))
+# Shots whose own numbers, or whose channels', are no use; then where line numbers stood before revision 1.
+OTHER_KEYS = (("tracf", RECORD), ("offset", "fldr"), ("cdp", "fldr"), ("cdp", "tracr"), ("cdp", "ep"))
 KEYS_TRIED = tuple({key for keys in (*USUAL_KEYS, *OTHER_KEYS) for key in keys})
 STRAY_REPEATS = 0.03  # share of traces that may repeat a place, as where two parts of a stack overlap
 

@@ -84,18 +84,19 @@ def _own_numbers(values: dict[str, Array], headers: Headers) -> dict[str, Array]
     """Numbers that tell the file's traces apart go on doing so: one that is taken gives way to a new one."""
     old = {key: headers.words[key].astype(np.float64) for key in ("tracl", "tracr", "fldr", "tracf", "ep")}
     new = {key: np.rint(values[key]) for key in old}
+    free = {key: max(old[key].max(), new[key].max(initial=0)) + 1 for key in old}  # the first unused number
     for key in ("tracl", "tracr"):
         taken = _taken(new[key], old[key], headers.live)
-        new[key][taken] = old[key].max() + 1 + np.arange(np.count_nonzero(taken))
+        new[key][taken] = free[key] + np.arange(np.count_nonzero(taken))
     taken = _taken(new["fldr"] + 1j * new["tracf"], old["fldr"] + 1j * old["tracf"], headers.live)
     if set(headers.keys) & set(FROM_STATIONS) and headers.has_stations and headers.uses("fldr"):
         taken[:] = True  # between the shot numbers of neighbouring midpoints there is no shot
     if "fldr" in headers.keys:
-        new["tracf"][taken] = old["tracf"].max() + 1 + numbers_within(new["fldr"][taken])
+        new["tracf"][taken] = free["tracf"] + numbers_within(new["fldr"][taken])
     elif "tracf" not in headers.keys:
         shots, channels = shots_and_channels((values["sx"] + 1j * values["sy"])[taken])
-        new["fldr"][taken], new["tracf"][taken] = old["fldr"].max() + 1 + shots, 1 + channels
-        new["ep"][taken] = (old["ep"].max() + 1 + shots) * headers.uses("ep")
+        new["fldr"][taken], new["tracf"][taken] = free["fldr"] + shots, 1 + channels
+        new["ep"][taken] = (free["ep"] + shots) * headers.uses("ep")
     return new
 
 

@@ -60,7 +60,7 @@ def _unit(headers: Headers) -> str:
 
 
 def _su_axis(headers: Headers) -> tuple[float, float] | None:
-    """Seismic Unix's own f1 and d1, which hold for depth and wherever dt does not say as much."""
+    """Seismic Unix's own f1 and d1, which hold for depth and wherever dt and delrt do not say as much."""
     file = headers.file
     if not file.structure.is_su:
         return None
@@ -69,10 +69,11 @@ def _su_axis(headers: Headers) -> tuple[float, float] | None:
     start, interval = (
         float(str(each.get(first, file.endian))) for each in (words.SU_START, words.SU_INTERVAL)
     )
-    dt = int(words.TRACE_INTERVAL.get(first, file.endian))
+    dt, delrt = (int(words.word(key).get(first, file.endian)) for key in ("dt", "delrt"))
     if not (PLAUSIBLE[0] < interval < PLAUSIBLE[1] and math.isfinite(start)):
         return None
-    if _unit(headers) != "s" or dt == 0 or 1e-3 < abs(interval * 1e6 - dt) < 1:
+    is_finer = 1e-3 < abs(interval * 1e6 - dt) < 1 or (start and 1e-3 < abs(start * 1e3 - delrt) < 1)
+    if _unit(headers) != "s" or dt == 0 or is_finer:
         return start or _delay(headers) / _delay_units(_unit(headers)), interval
     return None
 

@@ -84,6 +84,7 @@ def structure_of(file: Bytes, reading: Reading) -> Structure:
     if not candidates:
         raise SeisdictError(f"{file.path} {_why_unknown(file, header, reading)}")
     best = max(candidates, key=lambda each: (_recurs(file, each), each.fits))  # the first of equals
+    best = next((each for each in candidates if _subdivides(file, each, best)), best)
     if not (best.fits and len(set(_marks(file, best))) == 1) and reading.n1 is None:
         best = next(filter(None, (_of_uneven_traces(file, each) for each in (best, *candidates))), best)
     best = _without_padding(file, best)
@@ -217,6 +218,14 @@ def _recurs(file: Bytes, structure: Structure) -> bool:
     marks = _marks(file, structure)
     agreeing = max(Counter(marks).values(), default=0)
     return agreeing >= max(2, 0.75 * len(marks))
+
+
+def _subdivides(file: Bytes, finer: Structure, coarser: Structure) -> bool:
+    """Headers recur at any multiple of the true stride too. Then more of them lie in between."""
+    if (finer.start, finer.endian) != (coarser.start, coarser.endian) or coarser.width % finer.width:
+        return False
+    marks = _marks(file, replace(finer, end=min(finer.end, finer.start + coarser.width)))
+    return finer.fits and len(marks) > 1 and len(set(marks)) == 1 and _recurs(file, finer)
 
 
 def _of_uneven_traces(file: Bytes, structure: Structure) -> Structure | None:
