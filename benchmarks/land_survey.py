@@ -60,10 +60,8 @@ def _within(half: float) -> tuple[Array, Array, Array, Array]:
     """The traces whose midpoints are within `half` metres of the centre, both ways."""
     random, reach = np.random.RandomState(2), LINES * math.ceil((half + LONGEST / 2) / LINES)
     lines, stations = np.arange(-reach, reach + 1, LINES), np.arange(STATIONS / 2 - reach, reach, STATIONS)
-    sources, receivers = (lines[:, None] + 1j * stations).ravel(), (stations + 1j * lines[:, None]).ravel()
-    sources, receivers = (
-        each + random.normal(0, SKID, (each.size, 2)) @ [1, 1j] for each in (sources, receivers)
-    )
+    planned = (lines[:, None] + 1j * stations).ravel(), (stations + 1j * lines[:, None]).ravel()
+    sources, receivers = (each + random.normal(0, SKID, (each.size, 2)) @ [1, 1j] for each in planned)
     pairs = []
     for shot in np.flatnonzero(random.random_sample(sources.size) < KEPT):
         middle, spread = (sources[shot] + receivers) / 2, receivers - sources[shot]
@@ -91,14 +89,15 @@ def write_survey(path: Path, size: int) -> int:
         for some in _chunks(shots.size):
             source, receiver = sources[some], receivers[some]
             records = np.zeros(source.size, RECORD)
-            values = {
+            values: dict[str, Array | int] = {
                 "tracl": np.arange(some.start, some.stop) + 1,
                 "fldr": shots[some],
                 "tracf": channels[some],
             }
             values |= {"sx": 100 * source.real, "sy": 100 * source.imag, "offset": abs(receiver - source)}
             values |= {"gx": 100 * receiver.real, "gy": 100 * receiver.imag}
-            for name, each in {**values, "trid": 1, "scalco": -100, "ns": SAMPLES, "dt": 4000}.items():
+            values |= {"trid": 1, "scalco": -100, "ns": SAMPLES, "dt": 4000}
+            for name, each in values.items():
                 records[name] = np.rint(each)
             records["samples"] = wave(source, receiver) + random.normal(0, sigma, (source.size, SAMPLES))
             file.write(records.tobytes())

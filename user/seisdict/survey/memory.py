@@ -48,6 +48,7 @@ NONE = Overhead()
 
 def overhead_of(options: Options, shape: Shape, saved: Dictionary | None) -> Overhead:
     """For a gather of `shape`."""
+    patch: Shape | None
     if saved is not None and saved.atoms.ndim == len(shape) + 1:
         patch = saved.atoms.shape[1:]
         # As it was read, as it is held, and as the method lays it out.

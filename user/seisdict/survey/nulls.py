@@ -22,7 +22,7 @@ def is_null(values: Array, absurd: float) -> Array:
 def holds_only(traces: Array, values: Array) -> Array:
     """True for each trace that equals its one of `values` throughout, NaN included. Time stays an axis."""
     probes = traces[..., :: max(1, traces.shape[-1] // PROBES)]
-    same = _equal(probes, values).all(axis=-1)
+    same = np.asarray(_equal(probes, values).all(axis=-1))
     same[same] = _equal(traces[same], values[same]).all(axis=-1)
     return np.asarray(same[..., None])
 

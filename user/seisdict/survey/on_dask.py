@@ -185,4 +185,4 @@ def _seconds(setting: str, default: str | None = None) -> float:
     import dask.config
     from dask.utils import parse_timedelta
 
-    return float(parse_timedelta(dask.config.get(setting, None) or default))
+    return float(parse_timedelta(dask.config.get(setting, None) or default) or 0)

@@ -167,7 +167,7 @@ class Headers:
         """A record ends where fldr changes, or before a channel that it already has."""
         numbered = ~self.auxiliary & ((self.words["fldr"] != 0) | (self.words["tracf"] != 0))
         numbers: list[int] = []
-        record, shot, channels = 0, None, set()
+        record, shot, channels = 0, None, set[int]()
         for fldr, tracf in zip(
             *(self.words[name][numbered].tolist() for name in ("fldr", "tracf")), strict=True
         ):

@@ -143,7 +143,7 @@ def _axis(key: str, values: Array, step: float, origin: float | None) -> KeyAxis
     index = axis.nearest(values)
 
     def is_fringe(end: int, inner: int) -> bool:
-        return axis.size > 2 and np.count_nonzero(index == end) < FRINGE * np.count_nonzero(index == inner)
+        return axis.size > 2 and bool(np.sum(index == end) < FRINGE * np.sum(index == inner))
 
     first, last = int(origin is None and is_fringe(0, 1)), int(is_fringe(axis.size - 1, axis.size - 2))
     return replace(axis, origin=round(axis.origin + first * step, 6), size=axis.size - first - last)

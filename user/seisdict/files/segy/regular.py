@@ -46,7 +46,7 @@ def export_regular(grid: Grid, result: Volume, output: SegyOutput, bins: dict[st
                 samples = grid.moveout.restored(
                     samples, distances, grid.centres(nodes), np.zeros_like(samples)
                 )
-            has_samples = samples.any(axis=1)
+            has_samples = np.asarray(samples.any(axis=1))
             output.write(survey.headers(nodes, values, has_samples), samples)
             live += int(has_samples.sum())
     return live, grid.size - live

@@ -117,10 +117,9 @@ def _as_su(file: Bytes, header: Array, reading: Reading) -> list[Structure]:
     if _is_prose(header[:TRACE_HEADER_BYTES]):
         return []
     code = CODES[reading.format] if reading.format else IEEE
-    stated = [endian for endian in ENDIANS if reading.endian in (None, endian)]
     candidates = [
         Structure(endian, code, samples, 0, file.size)
-        for endian in sorted(stated, key=lambda endian: _wildness(file, header, endian))
+        for endian in sorted(_allowed(reading), key=lambda endian: _wildness(file, header, endian))
         if (samples := reading.n1 or int(words.TRACE_SAMPLES.get(header, endian)))
     ]
     named = file.path.lower().endswith(".su")
@@ -137,9 +136,12 @@ def _wildness(file: Bytes, header: Array, endian: Endian) -> tuple[float, float]
 
 def _byte_orders(header: Array, reading: Reading) -> list[Endian]:
     """The order in which the format code makes sense: none does in both. With format=, either may do."""
-    allowed = [endian for endian in ENDIANS if reading.endian in (None, endian)]
-    coded = [endian for endian in allowed if int(words.FORMAT.get(header, endian)) in FORMATS]
-    return coded or (allowed if reading.format else [])
+    coded = [endian for endian in _allowed(reading) if int(words.FORMAT.get(header, endian)) in FORMATS]
+    return coded or (_allowed(reading) if reading.format else [])
+
+
+def _allowed(reading: Reading) -> list[Endian]:
+    return [endian for endian in ENDIANS if reading.endian in (None, endian)]
 
 
 def _revision(header: Array, endian: Endian) -> int:
@@ -291,7 +293,7 @@ def _why_unknown(file: Bytes, header: Array, reading: Reading) -> str:
     if not _byte_orders(header, reading):
         return (
             f"is not Seismic Unix, nor SEG-Y that can be read: its format code ({words.FORMAT}) is "
-            f"{words.FORMAT.get(header, reading.endian or 'big')}, "
+            f"{words.FORMAT.get(header, _allowed(reading)[0])}, "
             f"not one of {', '.join(map(str, FORMATS))}; if it is SEG-Y, give format="
         )
     if _is_prose(file.read(FILE_HEADER_BYTES, TRACE_HEADER_BYTES)):
