@@ -7,9 +7,9 @@ from seisdict.noise.band import SignalBand
 from seisdict.noise.estimate import estimate_noise
 from seisdict.noise.model import Noise
 from seisdict.options.common import Options
+from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.gather import Gather
 from seisdict.pipeline.mutes import muted
-from seisdict.pipeline.pilot import with_pilot
 from synthetic import events, trace_mask
 
 CLEAN = events((96, 256), slopes=(0.6, -0.9, 0.1, 1.5, -0.3))
@@ -60,7 +60,7 @@ def test_noise_that_varies_is_followed(gain):
 def test_even_noise_beside_a_mute_is_not_levelled(sigma):
     live = np.arange(256) >= 1.5 * np.arange(96)[:, None]
     data = (CLEAN + sigma * WHITE) * live
-    assert with_pilot(Gather(data / data[live].std(), live), Options()).gain == 1
+    assert balanced(Gather(data / data[live].std(), live), Options(), True)[1].gain.size == 1
 
 
 @pytest.mark.parametrize(("frequency", "stretch"), [(0.2, 1), (0.11, 1), (0.055, 2), (0.028, 4)])

@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from seisdict.base.arrays import Array
+from seisdict.base.errors import warn
 from seisdict.methods.catalogue import Method
 from seisdict.options.common import Options
 from seisdict.pipeline.gather import Gather, Result
 from seisdict.pipeline.mutes import muted
+from seisdict.pipeline.wild import wild_values
 from seisdict.sparse.dictionary import Dictionary
 
 
@@ -33,14 +35,15 @@ def recover(
         data = np.where(known, data, np.float32(0))
     mute = muted(data) if known is None else muted(data) & known
     live = ~mute if known is None else known & ~mute
-    offset, scale = _offset_and_scale(data, live)
+    tame = data if options.published else _without_wild_values(data)
+    offset, scale = _offset_and_scale(tame, live)
     factor = options.refinement(data.ndim - 1)[-1]
 
     if scale > 0:
-        unit = np.where(live, (data - np.float32(offset)) / np.float32(scale), np.float32(0))
+        unit = np.where(live, (tame - np.float32(offset)) / np.float32(scale), np.float32(0))
         scaled = options if options.sigma is None else replace(options, sigma=options.sigma / scale)
         sample = None if noise is None else noise / np.float32(scale)
-        gather = Gather(np.ascontiguousarray(unit, np.float32), live, known, dip, sample)
+        gather = Gather(np.ascontiguousarray(unit, np.float32), live, known, dip, sample, offset / scale)
         result: Result = method.load().recover(gather, scaled, dictionary)
     else:
         shape = (*data.shape[:-2], (data.shape[-2] - 1) * factor + 1, data.shape[-1])
@@ -54,7 +57,15 @@ def recover(
     if (known is not None or factor > 1) and not options.denoise:
         np.copyto(recorded, data, where=live)
     sigma = result.sigma * scale if options.sigma is None else options.sigma
-    return Result(output, result.dictionary, sigma)
+    error = None if result.error is None else np.asarray(result.error * scale, np.float32)
+    return Result(output, result.dictionary, sigma, error=error)
+
+
+def _without_wild_values(data: Array) -> Array:
+    if (wild := wild_values(data)) is None:
+        return data
+    warn("some samples are far too large to be data, and were taken as zero")
+    return np.where(wild, np.float32(0), data)
 
 
 def _offset_and_scale(data: Array, live: Array) -> tuple[float, float]:

@@ -13,6 +13,7 @@ from seisdict.noise.model import Noise
 BLOCK = 8  # samples
 REACH, STEEPEST = 2, 32  # blocks by which an event moves from one trace to the next: usually, and at most
 LOUDER = 4.0  # times the energy that the neighbours reach
+BESIDE_EVENTS = 25.0  # times the energy of the events on the neighbours
 ABOVE_NOISE = 9.0  # times the noise's, and the trace's usual energy
 WORTHWHILE = 0.05  # of the noise's energy, below which bursts are left to the threshold
 ALLOWED = 1.5  # noise deviations that a despiked sample may depart from its prediction
@@ -31,7 +32,9 @@ def burst_factors(data: Array, live: Array, sigma: float) -> Array | None:
         found &= energy > ABOVE_NOISE * np.median(energy, axis=-1, keepdims=True)
         peaks = _widest(energy * (energy > neighbours / 2), 1)
         found[found] = _in_line(peaks, np.argwhere(found)) < energy[found] / LOUDER
-    if BLOCK * energy.sum(where=found) <= WORTHWHILE * sigma**2 * np.count_nonzero(live):
+    # An event can be louder on one trace, so beside an event only a far louder block proves bursts.
+    certain = found & (energy > BESIDE_EVENTS * (neighbours - 2 * sigma**2))
+    if BLOCK * energy.sum(where=certain) <= WORTHWHILE * sigma**2 * np.count_nonzero(live):
         return None
     around = _widest(found, REACH) & (neighbours > 0)
     factors = np.where(around, np.maximum(energy / (neighbours + sigma**2), 1.001), 1) ** 0.5

@@ -1,121 +1,112 @@
-"""Estimate the noise from the corners of the local f-k spectra that events leave empty."""
+"""Estimate the noise's spectrum in time from the cells that events leave empty."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from seisdict.base.arrays import Array
+from seisdict.noise.cells import (
+    LEAKAGE,
+    QUIET_SHARE,
+    cell_powers,
+    live_windows,
+    lowest,
+    mean_where,
+    near_in_frequency,
+    near_in_wavenumber,
+)
 from seisdict.noise.model import Noise
 
-LONGEST_WINDOW = 64
-MOST_SAMPLES = 1 << 19
-QUIET_SHARE = 0.25
-ROUGHNESS = 0.15  # the most of the signal's power that faults and statics are taken to scatter
-SMOOTH = 0.003  # what smooth events scatter, which never hides the noise
-# Ranges over which belief in roughness fades in or out.
-UNEXPLAINED = (0.25, 0.5)  # power that neither a white floor nor roughness explains, over that floor
-FOLLOWING = (0.045, 0.09)  # share of the excess over the floor that is seen to grow with the signal
+LONGEST_WINDOW = 64  # samples
+# Traces in a window and the step between them, in order of preference, for data with gaps.
+WIDTHS = ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1))
+FEWEST_TRACES = 4  # with fewer, no wavenumber is free of the events
+IN_THE_CLEAR = (0.4, 0.8)  # quiet power over mean power, between which a frequency comes to be free of signal
+ROUGHNESS = 0.05  # share of its power that any recorded signal may scatter over all wavenumbers
+CHANCE_RISE = 1.1  # of the quiet power from weak windows to loud ones, that noise alone can show
+EXTRAPOLATION = 1.6  # such rises that lie between the weak windows and no signal at all
 
 
 def estimate_noise(data: Array, live: Array) -> Noise:
-    """The level and spectrum of the noise in the `live` samples of `data`."""
-    windows = _live_windows(data, live)
+    """The level and spectrum of the noise in the `live` samples, if each trace has its own."""
+    windows = widest_windows(data, live)
     if windows is None:
         return Noise(0.0)
-    cells = _cell_powers(windows)
-    power = _quiet_power(cells)
-    power -= _roughness(cells, power)
-    variance = float(np.mean(np.r_[power, power[1:-1]]))
-    if variance == 0:
-        return Noise(0.0)
-    return Noise(min(variance**0.5, _most_possible(windows)), power / variance)
+    cells = cell_powers(windows)
+    floor, power = _quiet_power(cells)
+    if np.count_nonzero(live.any(axis=-1)) < FEWEST_TRACES:
+        power = np.minimum(power, near_in_frequency(floor, len(floor) // 8).min())
+    noise = Noise.of_spectrum(power)
+    if noise.sigma == 0:
+        return noise
+    scatter = np.maximum(floor - power, 0) / noise.sigma**2
+    return replace(noise, sigma=min(noise.sigma, _most_possible(windows)), scatter=scatter)
 
 
-def _most_possible(windows: Array) -> float:
-    """A bound from the smallest samples, for synthetic events whose silent surroundings pass for mutes."""
-    sizes = np.abs(windows[::3] - np.median(windows[::3]))
-    sizes = sizes[sizes > 0]
-    return 6 * float(np.quantile(sizes, 0.2)) if sizes.size else 0.0  # for Gaussian noise alone, 1.5σ
-
-
-def _live_windows(data: Array, live: Array) -> Array | None:
+def widest_windows(data: Array, live: Array) -> Array | None:
     """Windows (count, traces, time) of evenly spaced traces with no dead sample, as wide as gaps allow."""
     length = min(LONGEST_WINDOW, max(4, data.shape[-1] // 2), data.shape[-1])
     while length >= 4:
-        starts = np.unique(np.r_[0 : data.shape[-1] - length : length // 2, data.shape[-1] - length])
-        whole = np.stack([live[..., start : start + length].all(axis=-1) for start in starts], axis=-1)
-        for width, spacing in ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1)):
-            axis = next(
-                (a for a in range(data.ndim - 2, -1, -1) if data.shape[a] > (width - 1) * spacing), None
-            )
-            if axis is None:
-                continue
-            runs = np.lib.stride_tricks.sliding_window_view(whole, (width - 1) * spacing + 1, axis)
-            found = np.flatnonzero(usable := runs[..., ::spacing].all(axis=-1))
-            if len(found) > 0 and len(found) * width >= min(whole.sum() / 4, 400):
-                count = min(MOST_SAMPLES // (width * length), max(len(found) // 4, 400), len(found))
-                chosen = np.random.default_rng(0).choice(found, count, replace=False)
-                *traces, block = (index[:, None, None] for index in np.unravel_index(chosen, usable.shape))
-                traces[axis] = traces[axis] + spacing * np.arange(width)[:, None]
-                return data[(*traces, starts[block] + np.arange(length))]
+        for width, spacing in WIDTHS:
+            for axis in reversed(range(data.ndim - 1)):
+                if len(windows := live_windows(data, live, axis, width, length, spacing)):
+                    return windows
         length //= 2
     return None
 
 
-def _hann(size: int) -> Array:
-    taper = np.hanning(size + 2)[1:-1]
-    return (taper / np.linalg.norm(taper)).astype(np.float32)
+def _most_possible(windows: Array) -> float:
+    """A bound from the smallest samples, for synthetic events whose silent surroundings pass for mutes."""
+    samples = windows[::3, ::3]
+    sizes = np.abs(samples - np.median(samples))
+    sizes = sizes[sizes > 0]
+    return 6 * float(np.quantile(sizes, 0.2)) if sizes.size else 0.0  # for Gaussian noise alone, 1.5σ
 
 
-def _cell_powers(windows: Array) -> Array:
-    """Power by window, wavenumber and frequency."""
-    _, width, length = windows.shape
-    spectra = np.fft.rfft(windows * np.outer(_hann(width), _hann(length)), length + length % 2)
-    return np.abs(np.fft.fft(spectra, width + width % 2, axis=1)) ** 2
-
-
-def _quiet_power(power: Array) -> Array:
-    """At each frequency, the mean power of the quietest cells (window, wavenumber).
+def _quiet_power(cells: Array) -> tuple[Array, Array]:
+    """At each frequency, the mean power of the quietest cells, and the part of that which is noise.
 
     A cell is judged by other frequencies of its window and by other windows, never by itself:
     picking the smallest values themselves would bias the mean low.
     """
-    relative = power / (np.median(power[::4], axis=(0, 1)) + 1e-30)
-    elsewhere = (relative.sum(axis=0) - relative) / max(len(power) - 1, 1)
-    frequencies = np.arange(power.shape[-1])
-    apart = np.abs(np.subtract.outer(frequencies, frequencies))
-    nearby = relative @ ((apart >= 3) & (apart <= 6)).astype(np.float32)
-    nearby += np.roll(nearby, 1, axis=1) + np.roll(nearby, -1, axis=1)
-    loudness = (nearby * elsewhere).reshape(-1, len(frequencies))
-    quiet = loudness <= np.quantile(loudness, QUIET_SHARE, axis=0)
-    return np.sum(power.reshape(quiet.shape), axis=0, where=quiet, dtype=np.float64) / quiet.sum(axis=0)
+    count, width, length = cells.shape
+    relative = cells / (np.median(cells[:: 1 + count // 64], axis=(0, 1)) + np.float32(1e-30))
+    np.minimum(relative, 1e12, out=relative)
+    elsewhere = np.maximum(relative.sum(axis=0) - relative, 0) if count > 1 else 1
+    nearby = near_in_wavenumber(near_in_frequency(relative, 3 * LEAKAGE, LEAKAGE + 1), 1)
+    quiet = lowest((nearby * elsewhere).reshape(-1, length), QUIET_SHARE).reshape(cells.shape)
+    if width > 2 * LEAKAGE + 1:
+        signal = near_in_wavenumber(cells, width, LEAKAGE + 1)
+    else:
+        signal = near_in_wavenumber(near_in_frequency(cells, 2 * LEAKAGE, LEAKAGE + 1), width)
+    flat = [each.reshape(-1, length) for each in (cells, signal, quiet)]
+    floor = mean_where(flat[0], flat[2])
+    if not floor.all():
+        return floor, floor
+    total = flat[0].mean(axis=0)
+    white = np.average(floor, weights=(floor / total * total.min() / total) ** 2)
+    return floor, np.minimum(_without_scatter(floor, white, *flat), _beyond_doubt(floor, white, total))
 
 
-def _roughness(cells: Array, quiet: Array) -> Array | float:
-    """The part of the `quiet` power that is signal, scattered by faults, statics and changes of amplitude.
+def _beyond_doubt(floor: Array, white: float, total: Array) -> Array:
+    """Under a strong signal, a `floor` higher than any seen in the clear may be that signal's roughness."""
+    seen = np.max(floor * np.interp(floor / total, IN_THE_CLEAR, (0, 1)), initial=white)
+    return np.maximum(np.minimum(floor, seen), floor - ROUGHNESS * (total - floor))
 
-    It looks like coloured noise. It is told from that by two signs, and both are required: it is a faint
-    copy of the signal's spectrum over a white floor, and it is stronger where the signal is.
+
+def _without_scatter(floor: Array, white: float, cells: Array, signal: Array, quiet: Array) -> Array:
+    """The `floor` less the signal that faults, statics and uneven spacing scatter over all wavenumbers.
+
+    That looks like coloured noise, but it is stronger beside a stronger `signal`. So the quiet cells are
+    split in two by their signal, and the rise from one half to the other is traced back to no signal.
     """
-    signal = np.maximum(cells.mean(axis=(0, 1)) - quiet, 0)
-    total = quiet + signal
-    if len(cells) < 4 or not quiet.all():
-        return 0.0
-    floor = np.average(quiet, weights=(quiet / total * total.min() / total) ** 2)
-    excess, band = np.clip(quiet - floor, 0, ROUGHNESS * signal), signal > quiet
-    white = np.interp(np.mean(np.maximum(quiet - floor - excess, 0)) / floor, UNEXPLAINED, (1, 0))
-    if white == 0 or not excess[band].any():
-        return 0.0
-    return white * np.interp(_following(cells, band, floor), FOLLOWING, (0, 1)) * excess
-
-
-def _following(cells: Array, band: Array, floor: float) -> float:
-    """How much of the weaker windows' quiet power above the `floor` would go if their signal went.
-
-    The rate is that at which quiet power rises with signal, from the weaker half to the louder.
-    """
-    halves = np.array_split(cells[np.argsort(cells.sum(axis=(1, 2)))], 2)
-    quiet = np.array([_quiet_power(half)[band].mean() for half in halves])
-    signal = np.array([half[..., band].mean() for half in halves]) - quiet
-    if signal[1] <= signal[0] or quiet[0] <= floor:
-        return 0.0
-    rate = (quiet[1] - quiet[0]) / (signal[1] - signal[0]) - SMOOTH
-    return float(rate * signal[0] / (quiet[0] - floor))
+    middle = np.exp(mean_where(np.log(signal + np.float32(1e-30)), quiet))
+    weak, loud = quiet & (signal <= middle), quiet & (signal > middle)
+    low, high, beside = (
+        near_in_frequency(np.log(np.maximum(mean_where(values, half) / floor, 1e-3)), 3)
+        for values, half in ((cells, weak), (cells, loud), (signal, weak))
+    )
+    rise = np.maximum(np.exp(high - low) / CHANCE_RISE, 1)
+    in_weak = floor * 2 / (1 + rise)
+    left = rise ** (-EXTRAPOLATION * np.maximum(1 - np.exp(low - beside), 0))
+    return np.minimum(floor, white + np.maximum(in_weak - white, 0) * left)

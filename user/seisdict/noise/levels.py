@@ -1,142 +1,140 @@
-"""How the amplitude of the noise varies with time and from trace to trace."""
-
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+"""How the level of the noise, or the amplitude of clean data, varies smoothly with time and place."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from seisdict.base.arrays import Array, Shape
-from seisdict.base.progress import steps
-from seisdict.noise.model import FAINTEST, Noise
+from seisdict.base.arrays import Array
+from seisdict.base.threads import in_parallel
+from seisdict.noise.cells import cell_powers, hann, near_in_frequency
+from seisdict.noise.model import Noise
+from seisdict.noise.smoothing import block_sums, blurred, on_samples
 
-GAIN_ROUNDS = 3
-TIME_SMOOTHING, TRACE_SMOOTHING = 33, 9
-BLOCK_TIME, BLOCK_TRACES = 16, (8, 4, 3, 2)  # a block's width is by the number of trace axes
-# Logarithms of the changes in amplitude that weak signal in a residual can mimic: the largest, and the RMS.
-STEADY, STEADY_ON_AVERAGE = 0.15, 0.045
-DROWNING = 4.0  # power of an event, over the noise's, at which a sample counts half
-WAVELET, LASTING = 8, 15  # samples in a wavelet, and wavelets for which a level of noise lasts
-MOST_TRACES = 200
-WIDEST = 100.0  # ratio of an amplitude to the median one
-FEW = 40  # samples; a block with so few is given half of its own departure
-
-
-@dataclass(frozen=True, eq=False)
-class Amplitudes:
-    """RMS amplitude as `level` × `smooth` × `spikes`. Both arrays broadcast to the data."""
-
-    level: float
-    smooth: Array  # changes slowly, so the data can be divided by it without breaking events
-    spikes: Array  # 1, or more on traces that are louder than their neighbours
-
-    @classmethod
-    def of(cls, values: Array, weights: Array) -> "Amplitudes":
-        """One factor a time, one a trace, and one a block. Each sample counts by its weight, 0 to 1."""
-        length = values.shape[-1]
-        energy, counted = (np.square(values) * weights).reshape(-1, length), weights.reshape(-1, length)
-        box = np.ones(min(TIME_SMOOTHING, length))
-        in_time = _departures(*(np.convolve(each.sum(axis=0), box, "same") for each in (energy, counted)))
-        across = trend = _departures(energy @ in_time**-2, counted.sum(axis=1)).reshape(*values.shape[:-1], 1)
-        if np.any(across != 1):
-            from scipy.ndimage import gaussian_filter1d, median_filter
-
-            for axis in range(values.ndim - 1):
-                trend = gaussian_filter1d(median_filter(trend, TRACE_SMOOTHING, axes=axis), 3, axis)
-        smooth, spikes = trend * in_time, np.maximum(across / trend / np.exp(STEADY), 1, dtype=np.float32)
-        energy = energy.reshape(values.shape) / (smooth * spikes) ** 2
-        local = _local_departures(energy, weights)
-        return cls(float(np.sqrt(np.sum(energy / local**2) / counted.sum())), smooth * local, spikes)
-
-    @property
-    def steady(self) -> bool:
-        return bool(np.all(self.smooth == 1) and np.all(self.spikes == 1))
+WIDTH, LENGTH = 16, 32  # traces and samples in a window
+LINE_STRIDE = {2: 1, 3: 4}  # between the lines that are measured, by the number of axes; else 2
+BLOCK_WINDOWS = 256  # that are transformed together, in the cache
+RELEVANT = 0.2  # power, over the spectrum's highest, below which a frequency says nothing of the level
+# Widths of the smoothing across traces and in time, in windows, from coarse to fine.
+SCALES = ((np.inf, 4), (4, np.inf), (np.inf, 1), (1, np.inf), (4, 4), (2, 2), (1, 1), (0.5, 0.5))
+STEADY, STEADY_ON_AVERAGE = 0.5, 0.16  # changes of log power that weak signal can mimic: largest, and RMS
+FAINTEST_LEVEL = 1e-7  # power, over that of the data nearby, below which rounding and leakage pass for noise
+WIDEST = 1e6  # ratio of a gain to 1, which keeps squares within float32
+TREND_WIDTHS, TREND_BLOCK = (24, 48), 16  # traces and samples: the trend's smoothing; samples in its blocks
+EVEN_ENOUGH = 10.0  # ratio of amplitudes that filling copes with unaided
+FAINT = 0.2  # noise at a wavenumber, over the mean, below which it says nothing of the level
+CLEAR = (0.15, 0.7)  # quiet power over mean power, between which a frequency comes to show the noise
+ABOVE = 1.3  # quiet power over the level, up to which a frequency is not raised by signal
+SIGNIFICANT = 2.0  # times the power that chance gives it, from which a detail of the level is believed
 
 
-def is_steady(data: Array, estimate: Array, live: Array, noise: Noise) -> bool:
-    """Whether the residual is even. It is judged at the frequencies that the signal leaks into least."""
-    length = data.shape[-1]
-    traces = data.reshape(-1, length)
-    total = np.mean(np.abs(np.fft.rfft(traces[:: 1 + len(traces) // MOST_TRACES], norm="ortho")) ** 2, axis=0)
-    expected = noise.power(np.fft.rfftfreq(length)) * np.float32(live.mean())
-    clear = expected / np.maximum(total, expected)
-    return Amplitudes.of(np.fft.irfft(np.fft.rfft((data - estimate) * live) * clear, length), live).steady
+def noise_level(data: Array, live: Array, noise: Noise, overlap: int, screen: bool) -> Array | None:
+    """The amplitude of the noise over that of `noise`, broadcastable to the data; None if it is steady.
 
-
-def levelled(
-    data: Array, live: Array, noise: Noise, stretch: float, predict: Callable[[Array, Noise], Array]
-) -> tuple[Array, Array, Array]:
-    """The data with the same noise everywhere, the gain that undoes that, and how loud single traces were.
-
-    All is taken for noise at first, because a threshold that is too low hides the noise it lets through.
-    Slow changes are divided out; a loud trace is drawn towards what its neighbours `predict`.
+    It is read from the quieter half of the wavenumbers of each window, at the frequencies where that
+    is lowest. Where the signal leaves little to go by it follows the surroundings, or else errs low.
     """
-    estimate, loudness = np.zeros_like(data), np.zeros_like(data)
-    for remaining in steps(range(GAIN_ROUNDS, -1, -1)):
-        residual = data - estimate
-        found = Amplitudes.of(residual, live * _noise_weights(residual, loudness, stretch))
-        even = (estimate + residual / found.spikes) / found.smooth
-        if remaining:
-            rough = predict(even, replace(noise, sigma=found.level))
-            estimate, loudness = found.smooth * rough, rough / found.level
-    return even, found.smooth, found.spikes
+    if noise.sigma == 0 or data.shape[-1] < LENGTH:
+        return None
+    if screen and noise_level(data, live, noise, 1, False) is None:
+        return None
+    axis = max(range(data.ndim - 1), key=lambda each: (min(data.shape[each], WIDTH), each))
+    sizes = [min(WIDTH, n) if a == axis else 1 for a, n in enumerate(data.shape[:-1])] + [LENGTH]
+    hops = [
+        max(1, size // overlap if size > 1 else min(LINE_STRIDE.get(data.ndim, 2), n // 4))
+        for size, n in zip(sizes, data.shape, strict=True)
+    ]
+    starts = [
+        np.linspace(0, n - size, -(-(n - size) // hop) + 1).round().astype(int)
+        for n, size, hop in zip(data.shape, sizes, hops, strict=True)
+    ]
+    logs, weights, highest, energy = _measured(data, live, noise, axis, starts)
+    if not weights.any():
+        return None
+    fit = np.minimum(_smoothed(logs, weights), highest)
+    nearby = blurred(energy, [2] * data.ndim) / blurred(np.ones_like(energy), [2] * data.ndim)
+    fit = np.maximum(fit, np.log(FAINTEST_LEVEL * nearby / noise.sigma**2 + 1e-300))
+    change = (fit - np.average(fit, weights=weights))[weights > 0]
+    if np.abs(change).max() < STEADY and np.mean(change**2) < STEADY_ON_AVERAGE**2:
+        return None
+    return _gain(fit, [first + (size - 1) / 2 for first, size in zip(starts, sizes, strict=True)], data)
 
 
-def _noise_weights(residual: Array, loudness: Array, stretch: float) -> Array:
-    """How much each sample of a residual says about the noise, from 0 to 1.
-
-    It says little under strong events, whose `loudness` is in noise deviations, and where it is loud
-    only briefly, as an event that was missed is.
-    """
-    from scipy.ndimage import median_filter, uniform_filter1d
-
-    size = round(WAVELET * stretch)
-    signal, energy = (np.abs(uniform_filter1d(np.square(each), size)) for each in (loudness, residual))
-    lasting = median_filter(energy[..., ::size], LASTING, axes=energy.ndim - 1)
-    lasting = lasting.repeat(size, -1)[..., : energy.shape[-1]]
-    brief = np.minimum(energy / (DROWNING * lasting + FAINTEST), WIDEST)
-    return 1 / ((1 + signal / DROWNING) * (1 + brief**4))
-
-
-def _departures(energies: Array, counts: Array) -> Array:
-    """RMS amplitudes against their median, or all ones if none departs by more than chance allows."""
-    logs, chance = _logarithms(energies, counts)
-    if np.all(np.abs(logs) < STEADY + 4 * chance):
-        return np.ones(len(counts), np.float32)
-    return np.exp(logs)
+def amplitude_trend(data: Array, live: Array) -> Array | None:
+    """The very smooth RMS amplitude, broadcastable to the data; None if it is even enough."""
+    energy, counts = block_sums(data, TREND_BLOCK, data), block_sums(live, TREND_BLOCK)
+    centres = [np.arange(n, dtype=float) for n in energy.shape]
+    centres[-1] = (centres[-1] + 0.5) * TREND_BLOCK - 0.5
+    for axis, length in enumerate(data.shape[:-1]):
+        starts = np.arange(0, length, WIDTH // 2)
+        energy, counts = (np.add.reduceat(each, starts, axis) for each in (energy, counts))
+        centres[axis] = starts + (WIDTH // 2 - 1) / 2
+    widths = [TREND_WIDTHS[0] / (WIDTH // 2)] * (data.ndim - 1) + [TREND_WIDTHS[1] / TREND_BLOCK]
+    fit, around = np.zeros(energy.shape), blurred(counts, widths) + 1e-9
+    # A steep decay takes several rounds, since at first the loud part decides for its surroundings.
+    for _ in range(6):
+        ratio = (blurred(energy * np.exp(-fit), widths) + 1e-9) / around
+        fit += blurred(np.log(np.maximum(ratio, 0.03)), widths) / blurred(np.ones(fit.shape), widths)
+    # Silence between events is no decay, so only blocks that hold events count.
+    events = fit[energy * np.exp(-fit) > counts / 2]
+    if events.size == 0 or np.ptp(events) < 2 * np.log(EVEN_ENOUGH):
+        return None
+    return _gain(np.maximum(fit, events.min() - 2), centres, data)
 
 
-def _local_departures(energy: Array, weights: Array) -> Array:
-    """What the other factors cannot follow, such as a cone of noise in a shot gather; else a single 1."""
-    block = (BLOCK_TRACES[energy.ndim - 2],) * (energy.ndim - 1) + (BLOCK_TIME,)
-    energies, counts = _block_sums(energy, block), _block_sums(weights, block)
-    logs, chance = _logarithms(energies, counts)
-    if np.average(logs**2 - chance**2, weights=counts) < STEADY_ON_AVERAGE**2:
-        return np.ones(1, np.float32)
-    from scipy.ndimage import uniform_filter1d
-
-    local = np.exp(logs * counts / (counts + FEW))
-    for axis, (length, size) in enumerate(zip(energy.shape, block, strict=True)):
-        local = uniform_filter1d(local.take(np.arange(length) // size, axis), size, axis)
-    return local
+def _gain(log_power: Array, centres: list[Array], data: Array) -> Array:
+    return np.exp(on_samples(np.clip(log_power / 2, -np.log(WIDEST), np.log(WIDEST)), centres, data.shape))
 
 
-def _block_sums(values: Array, block: Shape) -> Array:
-    """The sum over each block, and over half of each neighbour."""
-    for axis, size in enumerate(block):
-        starts = np.arange(0, values.shape[axis], size)
-        own = np.moveaxis(np.add.reduceat(values, starts, axis, dtype=np.float32), axis, 0)
-        shared = own.copy()
-        shared[1:] += own[:-1] / 2
-        shared[:-1] += own[1:] / 2
-        values = np.moveaxis(shared, 0, axis)
-    return values
+def _measured(data: Array, live: Array, noise: Noise, axis: int, starts: list[Array]) -> Array:
+    """For each window: log level, its precision, the most it can be, and the data's power."""
+    width, frequencies = min(WIDTH, data.shape[axis]), np.fft.rfftfreq(LENGTH)
+    tapers = [hann(width if each == axis else 1) for each in range(data.ndim - 1)]
+    expected = noise.cell_power(tapers, frequencies).reshape(-1, len(frequencies)) * np.ones((width, 1), "f4")
+    relevant = expected.mean(axis=0) / (expected.mean(axis=0) + RELEVANT * expected.mean(axis=0).max())
+    relevant[[0, -1]] = 0
+    views = [sliding_window_view(each, (width, LENGTH), (axis, -1)) for each in (data, live)]
+    corners = np.stack(np.meshgrid(*starts, indexing="ij")).reshape(data.ndim, -1)
+    taper = np.outer(hann(width), hann(LENGTH)).ravel() ** 2
+    # Where shared noise is faint, what the signal scatters is all that shows.
+    noisy = expected.mean(axis=1) >= FAINT * expected.mean()
+    count, expected = int(noisy.sum()), expected[noisy]
+    lower = np.arange(count) < max(1, count // 2)
+    lower = (lower / np.cumsum(1 / np.arange(count, 0, -1))[lower].sum()).astype(np.float32)  # 1 on noise
+
+    def measure(first: int) -> Array:
+        windows, alive = (view[*corners[:, first : first + BLOCK_WINDOWS]] for view in views)
+        recorded, power = alive.reshape(len(alive), -1) @ taper, cell_powers(windows)
+        cells = np.ascontiguousarray((power[:, noisy] / expected).swapaxes(1, 2))
+        cells.sort(axis=-1)
+        floor, total = cells @ lower, cells @ np.full(count, 1 / count, np.float32)
+        floor, total = (each / np.maximum(recorded, 0.01)[:, None] + 1e-30 for each in (floor, total))
+        logs, bins = _lower_envelope(floor.astype(np.float64), total, relevant)
+        # Under its taper a window's cells are worth an eighth as many independent ones.
+        precision = np.where(recorded > 0.25, recorded**2 * count / 8, 0) * (floor.max(axis=1) > 2e-30)
+        highest = logs + 2.5 / np.sqrt(precision * relevant.sum() + 1e-9)
+        return np.stack([logs, precision * bins, highest, power.mean(axis=(1, 2))])
+
+    measured = np.concatenate(list(in_parallel(measure, range(0, corners.shape[1], BLOCK_WINDOWS))), axis=1)
+    return measured.reshape(4, *map(len, starts))
 
 
-def _logarithms(energies: Array, counts: Array) -> tuple[Array, Array]:
-    """Of RMS amplitudes against their median; and their scatter by chance, for noise in half the band."""
-    seen = (counts > 0) & (energies > 0)
-    logs = np.zeros(counts.shape, np.float32)
-    if seen.any():
-        logs[seen] = 0.5 * np.log(energies[seen] / counts[seen])
-        logs[seen] -= np.median(logs[seen])
-    return logs.clip(-np.log(WIDEST), np.log(WIDEST), dtype=np.float32), 1 / np.sqrt(np.maximum(counts, 1))
+def _lower_envelope(floor: Array, total: Array, relevant: Array) -> tuple[Array, Array]:
+    """The log mean of `floor` over the frequencies that signal does not raise, and how many those are."""
+    smooth, around = near_in_frequency(floor, 2), near_in_frequency(total, 2)
+    weights = clear = relevant * np.interp(smooth / around, CLEAR, (0, 1)) + 1e-12
+    for _ in range(4):
+        level = np.exp(np.average(np.log(smooth), 1, weights, keepdims=True))
+        weights = clear * np.minimum(ABOVE * level / smooth, 1) ** 2 + 1e-30
+    return np.log(level[:, 0]), weights.sum(axis=1)
+
+
+def _smoothed(values: Array, precision: Array) -> Array:
+    """From coarse to fine, the detail at each scale is added as far as it stands above chance."""
+    fit = np.full(values.shape, np.average(values, weights=precision))
+    for across, in_time in SCALES:
+        widths = np.array([across] * (values.ndim - 1) + [in_time])
+        weight = blurred(precision, widths) + 1e-3
+        detail = blurred(precision * (values - fit), widths) / weight
+        chance = blurred(precision, widths / np.sqrt(2)) / weight**2
+        seen, expected = (blurred(weight * each, np.maximum(widths, 1)) for each in (detail**2, chance))
+        fit += detail * np.maximum(1 - SIGNIFICANT * expected / (seen + 1e-30), 0)
+    return fit

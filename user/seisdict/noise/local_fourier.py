@@ -1,6 +1,7 @@
 """Shrinkage of local plane waves: the fixed dictionary that gives learning its first clean estimate."""
 
 import math
+from collections.abc import Callable
 from functools import reduce
 
 import numpy as np
@@ -14,7 +15,8 @@ from seisdict.patches.grid import Grid
 from seisdict.transforms.short_time import ShortTime
 from seisdict.transforms.windows import Windows
 
-BOX_COEFFICIENTS = 1 << 17
+BOX_COEFFICIENTS = 1 << 17  # that are transformed together, in the cache
+Box = tuple[slice, ...]
 
 
 def fourier_pass(
@@ -30,37 +32,64 @@ def fourier_pass(
 
     Without a `pilot`, coefficients above so many `deviations` of the noise are kept. With one, each is
     scaled by p² / (p² + σ²).
-
-    Notes
-    -----
-    Axes are transformed one at a time, so that windows which overlap share all but the last transform.
     """
-    in_time = ShortTime.of_size(data.shape[-1], window[-1], overlap)
-    across = [Windows.of_size(n, size, overlap) for n, size in zip(data.shape[:-1], window, strict=False)]
-    padding = [*(each.padding for each in across), (0, 0), (0, 0)]
-    fields = [np.pad(in_time.forward(each), padding) for each in (data, pilot) if each is not None]
-    starts = (*(each.starts for each in across), np.arange(in_time.windows.count))
-    grid = Grid(fields[0].shape[:-1], (*(each.size for each in across), 1), starts)
+    local = LocalSpectra(data.shape, window, overlap)
     # A window that hangs over an edge holds less noise.
-    filled = reduce(np.multiply.outer, [w.means(np.ones(w.length)) for w in (*across, in_time.windows)])
-    variances = noise.power(in_time.frequencies)
-    waves = [_waves(each) for each in across]
+    all_windows = (*local.across, local.in_time.windows)
+    filled = reduce(np.multiply.outer, [each.means(np.ones(each.length)) for each in all_windows])
+    variances = noise.cell_power([each.taper for each in local.across], local.in_time.frequencies)
+    kinds = np.arange(variances[..., 0].size).reshape([n for size in variances.shape[:-1] for n in (1, size)])
+    variances = variances.reshape(kinds.size, -1)
 
-    def shrink_box(box: tuple[slice, ...]) -> tuple[tuple[slice, ...], Array, Array]:
-        region, part = grid.part(box)
-        spectra = [_analysed(field[region], across, waves) for field in fields]
+    def shrink(spectra: list[Array], box: Box, part: Grid) -> Array:
         rows = [each.reshape(-1, each.shape[-1]).view(np.float32) for each in spectra]
-        weights = _shrink(rows[0], rows[-1], _owners(part), filled[box].ravel(), variances, deviations**2)
-        return region, _synthesised(spectra[0], across, waves), weights.reshape(part.counts)
+        noises = np.broadcast_to(kinds[..., None], spectra[0].shape[:-1]).flatten()
+        weights = _shrink(
+            rows[0], rows[-1], _owners(part), filled[box].ravel(), variances, noises, deviations**2
+        )
+        return weights.reshape(part.counts)
 
-    boxes = list(grid.boxes(max(1, BOX_COEFFICIENTS // (math.prod(grid.patch) * len(in_time.frequencies)))))
-    total, weights = np.zeros(fields[0].shape, np.complex64), np.empty(grid.counts, np.float32)
-    for box, (region, part, weight) in zip(steps(boxes), in_parallel(shrink_box, boxes), strict=True):
-        total[region] += part
-        weights[box] = weight
-    cover = grid.spread(weights, (*(each.taper**2 for each in across), np.ones(1, np.float32)))
-    inside = tuple(each.inside for each in across)
-    return in_time.inverse(total[inside], cover[inside])
+    return local.filtered([data] if pilot is None else [data, pilot], shrink)
+
+
+class LocalSpectra:
+    """Axes are transformed one at a time, so that windows which overlap share all but the last transform."""
+
+    def __init__(self, shape: Shape, window: Shape, overlap: int) -> None:
+        self.in_time = ShortTime.of_size(shape[-1], window[-1], overlap)
+        self.across = [Windows.of_size(n, size, overlap) for n, size in zip(shape[:-1], window, strict=False)]
+        self.wavenumber_axes = tuple(range(1, 2 * len(self.across), 2))
+
+    def filtered(
+        self, arrays: list[Array], change: Callable[[list[Array], Box, Grid], Array | None]
+    ) -> Array:
+        """The first of the `arrays`, after `change` has altered its spectra in place, a box at a time.
+
+        Spectra have the axes (window, wavenumber) for each trace axis, then (window, frequency). `change`
+        may weight the windows, and then returns their weights.
+        """
+        across, in_time = self.across, self.in_time
+        padding = [*(each.padding for each in across), (0, 0), (0, 0)]
+        fields = [np.pad(in_time.forward(each), padding) for each in arrays]
+        starts = (*(each.starts for each in across), np.arange(in_time.windows.count))
+        grid = Grid(fields[0].shape[:-1], (*(each.size for each in across), 1), starts)
+        waves = [_waves(each) for each in across]
+
+        def filter_box(box: Box) -> tuple[Box, Array, Array | None]:
+            region, part = grid.part(box)
+            spectra = [_analysed(field[region], across, waves) for field in fields]
+            weight = change(spectra, box, part)
+            return region, _synthesised(spectra[0], across, waves), weight
+
+        windows = max(1, BOX_COEFFICIENTS // (math.prod(grid.patch) * len(in_time.frequencies)))
+        boxes = list(grid.boxes(windows))
+        total, weights = np.zeros(fields[0].shape, np.complex64), np.empty(grid.counts, np.float32)
+        for box, (region, part, weight) in zip(steps(boxes), in_parallel(filter_box, boxes), strict=True):
+            total[region] += part
+            weights[box] = 1 if weight is None else weight
+        cover = grid.spread(weights, (*(each.taper**2 for each in across), np.ones(1, np.float32)))
+        inside = tuple(each.inside for each in across)
+        return in_time.inverse(total[inside], cover[inside])
 
 
 def _waves(windows: Windows) -> Array:
@@ -96,17 +125,17 @@ def _owners(grid: Grid) -> Array:
 
 
 @kernel
-def _shrink(rows: Array, guide: Array, owners: Array, filled: Array, variances: Array, limit: float) -> Array:
+def _shrink(
+    rows: Array, guide: Array, owners: Array, filled: Array, variances: Array, noises: Array, limit: float
+) -> Array:
     """Threshold at `limit` noise variances or, if that is 0, apply Wiener gains; then weight the windows."""
-    weights, mean = np.zeros(len(filled), np.float32), np.float32(0)
-    for variance in variances:
-        mean += variance / len(variances)
+    weights, mean = np.zeros(len(filled), np.float32), np.float32(variances.mean())
     for row in range(len(rows)):
         scale, total = filled[owners[row]], np.float32(0)
-        cut = np.float32(limit) * scale
-        for f in range(len(variances)):
+        cut, own = np.float32(limit) * scale, variances[noises[row]]
+        for f in range(len(own)):
             power = guide[row, 2 * f] ** 2 + guide[row, 2 * f + 1] ** 2
-            variance = variances[f]
+            variance = own[f]
             gain = np.float32(power > cut * variance) if limit else power / (power + scale * variance)
             rows[row, 2 * f] *= gain
             rows[row, 2 * f + 1] *= gain

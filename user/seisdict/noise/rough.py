@@ -1,18 +1,41 @@
-"""A rough estimate of the signal: one hard threshold in a fixed dictionary."""
+"""Rough estimates of the signal, each by one pass in a fixed dictionary."""
+
+import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.noise.local_fourier import fourier_pass
+from seisdict.noise.local_fourier import LocalSpectra, fourier_pass
 from seisdict.noise.local_tensor import tensor_pass
 from seisdict.noise.model import Noise
 
+PREDICTS = 3.0  # times the noise and the mean over wavenumbers: the power from which a wave predicts a trace
 
-def rough_estimate(data: Array, noise: Noise, stretch: float) -> Array:
+
+def rough_estimate(data: Array, noise: Noise, stretch: float, fast: bool = False) -> Array:
     """One hard threshold."""
     if data.ndim == 2:
         return fourier_pass(data, noise, stretched((16, 32), stretch), 4, deviations=2.25)
     if data.ndim == 3:
         return fourier_pass(data, noise, stretched((16, 16, 32), stretch), 2, deviations=2.6)
     return tensor_pass(data, noise, round(32 * stretch), 3.0)
+
+
+def from_neighbours(data: Array, noise: Noise, stretch: float) -> Array:
+    """Each trace as its neighbours predict it, with no part of itself, so that it can be compared with that.
+
+    A filter's weight on the trace itself is the mean of its gains over the wavenumbers. That is made 0.
+    """
+    lines = data.reshape(-1, *data.shape[-2:]) if data.ndim > 3 else data
+    window = stretched((16, 32) if data.ndim == 2 else (8, 8, 32), stretch)
+    local = LocalSpectra(lines.shape, window, 2)
+    variances = noise.power(local.in_time.frequencies)
+
+    def predict(spectra: list[Array], *_: object) -> None:
+        power = np.abs(spectra[0]) ** 2
+        power /= PREDICTS * (variances + power.mean(axis=local.wavenumber_axes, keepdims=True))
+        rejected = 1 / (1 + power**2)
+        spectra[0] *= 1 - rejected / rejected.mean(axis=local.wavenumber_axes, keepdims=True)
+
+    return local.filtered([lines], predict).reshape(data.shape)
 
 
 def stretched(patch: Shape, stretch: float) -> Shape:

@@ -44,7 +44,7 @@ def filled(gather: Gather, wanted: Array, options: Options, learner: Learner) ->
     if wanted.any():
         first, _ = first_fill(data, _recorded(gather, wanted), wanted, noise.scaled(0), fast)
         whole = np.where(wanted, first, data)
-    start = Piloted(whole, 1.0, gentle, noise.sigma, SignalBand.of(data, noise).stretch, whole)
+    start = Piloted(whole, gentle, noise.sigma, SignalBand.of(data, noise).stretch, whole)
     return learner.refine(start, gather.live | wanted), noise.sigma
 
 
@@ -57,13 +57,13 @@ def filled_and_denoised(
     noise = noise_of(gather, options).scaled(options.strength)
     first, covered = first_fill(gather.data, recorded, wanted, noise, fast)
     start = with_pilot(replace(gather, data=np.where(wanted, first, gather.data)), options)
-    first = first / start.gain
     rounds = 0 if missing < FEW_GAPS else 1 if fast else FEEDBACK_ROUNDS
     estimate = learner.denoise(start, usable)
-    estimate += np.float32(FIRST_FILL_SHARE * missing) * covered * (first - estimate)
+    if start.whitening is None and not np.any(start.traces.statics):  # else the first fill is of other data
+        estimate += np.float32(FIRST_FILL_SHARE * missing) * covered * (first - estimate)
     feedback = np.float32(min(2, 1 / (1 - missing)) if estimate.ndim > 3 else 1)
     for _ in range(rounds):
         fed = estimate + feedback * ~wanted * (start.data - estimate)
         again = replace(start, data=fed, pilot=estimate, noise=start.noise.scaled(float(feedback) ** 0.5))
         estimate = learner.refine(again, usable)
-    return start.gain * estimate, start.sigma
+    return start.restored(estimate), start.sigma

@@ -20,6 +20,8 @@ class Gather:
     # Noise alone, on the data's scale but not centred, with as many axes and any length; zero where not
     # recorded. It is on the data's own channels if, and only if, its trace axes have the data's lengths.
     noise_sample: Array | None = None
+    centre: float = 0.0  # what centring subtracted, on the data's scale
+    noise: Noise | None = None  # once it is measured
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,5 +51,7 @@ class Result:
 
 def noise_of(gather: Gather, options: Options) -> Noise:
     """The noise to work with, before `strength`: sigma= sets its level, and the data its shape."""
+    if gather.noise is not None:
+        return gather.noise
     noise = estimate_noise(gather.data, gather.live)
     return noise if options.sigma is None else Noise(options.sigma, noise.spectrum)

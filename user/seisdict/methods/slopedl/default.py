@@ -10,6 +10,7 @@ from seisdict.methods.slopedl.cross_validation import best_blend
 from seisdict.methods.slopedl.model import SlopeModel
 from seisdict.noise.model import Noise
 from seisdict.options.slopedl import SlopeDlOptions
+from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.gather import Gather, Result, noise_of
 from seisdict.pipeline.pilot import mixed, with_pilot
 from seisdict.sparse.dictionary import Dictionary
@@ -20,8 +21,12 @@ LARGEST_KRIGED_FACTOR = 8
 
 
 def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
-    if options.factor == 1 and gather.known is None:
-        return _denoised(gather, options, dictionary)
+    plain = options.factor == 1 and gather.known is None
+    gather, balance = balanced(gather, options, plain or options.denoise)
+    return balance.restored((_denoised if plain else _interpolated)(gather, options, dictionary))
+
+
+def _interpolated(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
     noise = noise_of(gather, options)
     scaled, factor = noise.scaled(options.strength), options.factor
     # Kriging fits recorded traces that are to be kept; the atoms never fit noise.
@@ -53,7 +58,7 @@ def _denoised(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None)
     start = with_pilot(gather, options)
     model = SlopeModel(start.data, gather.live, options, start.noise, saved)
     estimate = model.predicted(start.data, traces_with(gather.live), 1)
-    return Result(start.gain * mixed(estimate, start.pilot, PILOT_SHARE), model.dictionary(), start.sigma)
+    return Result(start.restored(mixed(estimate, start.pilot, PILOT_SHARE)), model.dictionary(), start.sigma)
 
 
 def _kriged(data: Array, known: Array, factor: int, *, noise: Noise, fast: bool) -> Array:

@@ -1,0 +1,102 @@
+"""Coherent noise, which goes only on request, since a flat or a steep event can be geology."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisdict.base.arrays import Array
+from seisdict.noise.cells import cell_powers, live_windows
+from seisdict.noise.local_fourier import LocalSpectra
+from seisdict.noise.smoothing import block_sums, blurred
+from seisdict.transforms.wavenumbers import WholeSpectrum
+
+BLOCK = 8  # samples that share a weight
+FEWEST_TRACES = 32  # with fewer, any flat event would pass for a common waveform
+SAMPLED_TRACES = 64  # that are looked at for a hint
+SUSPECT = 0.3  # share of the energy from which the user is told of coherent noise
+STEEP = 3.0  # samples a trace, beyond which events of low frequency look like ground roll
+FAN_EDGE = 0.2  # share of the steepest slope over which the fan closes
+WINDOW = (16, 32)  # traces and samples
+SCATTERED = 0.3  # share of the steep waves' power that statics and aliases spread over all wavenumbers
+PASSES = 2  # of the Wiener filter
+
+
+def common_waveform(data: Array, live: Array) -> Array:
+    """The one waveform that all channels record at once, times each channel's own gain."""
+    alive = live.any(axis=-1)
+    traces, recorded = data[alive], live[alive]
+    waveform, gains = np.median(traces, axis=0), np.ones((len(traces), 1), np.float32)
+    for _ in range(4):
+        # Events are outliers, so each sample counts by how quiet the rest is around it.
+        rest = (traces - gains * waveform) * recorded
+        power = blurred(block_sums(rest, BLOCK, rest), (1, 1))
+        weights = 1 / (power / (np.median(power) + 1e-30) + 0.1)
+        weights = np.repeat(weights.astype(np.float32), BLOCK, -1)[:, : data.shape[-1]] * recorded
+        gains = _gains(traces, waveform, weights)
+        waveform = np.sum(weights * gains * traces, axis=0) / (np.sum(weights * gains**2, axis=0) + 1e-30)
+    common = np.zeros_like(data)
+    common[alive] = gains * waveform * recorded
+    return common
+
+
+def _gains(traces: Array, waveform: Array, weights: Array) -> Array:
+    """Least squares, drawn towards 1 as far as the gains differ only by chance."""
+    norms = (weights @ waveform**2)[:, None].astype(np.float64) + 1e-30
+    change = ((weights * traces) @ waveform)[:, None] / norms - 1
+    misfit = weights * (traces - (1 + change).astype(np.float32) * waveform)
+    variance = np.sum(block_sums(misfit * waveform, 2 * BLOCK) ** 2, axis=1, keepdims=True) / norms**2
+    spread = max(np.mean(change**2 - 2 * variance), 0)
+    return (1 + change * spread / (spread + variance + 1e-30)).astype(np.float32)
+
+
+def steep_waves(data: Array, steepest: float) -> Array:
+    """What dips by more than `steepest` samples a trace, with the aliases and the scatter that it leaves.
+
+    A fan filter makes a first division. In local windows that gives each side's power for a Wiener filter.
+    """
+    axes = tuple(axis for axis, length in enumerate(data.shape[:-1]) if length > 2)
+    if not axes:
+        return np.zeros_like(data)
+    whole = WholeSpectrum(data.shape, axes)
+    spectrum = whole.forward(data)
+    for axis in axes:
+        edge = steepest * whole.frequencies
+        beyond = (np.abs(whole.wavenumbers(axis)) - edge) / (FAN_EDGE * edge + 1 / data.shape[axis])
+        spectrum *= np.clip(1 - beyond, 0, 1).astype(np.float32)
+    signal = whole.inverse(spectrum)
+    window = (WINDOW[0] if data.ndim == 2 else 8,) * (data.ndim - 1) + (WINDOW[1],)
+    local = LocalSpectra(data.shape, window, 4 if data.ndim == 2 else 2)
+
+    def divide(spectra: list[Array], *_: object) -> None:
+        wanted, unwanted = np.abs(spectra[1]) ** 2, np.abs(spectra[0] - spectra[1]) ** 2
+        unwanted += SCATTERED * unwanted.mean(axis=local.wavenumber_axes, keepdims=True)
+        spectra[0] *= wanted / (wanted + unwanted + np.float32(1e-30))
+
+    for _ in range(PASSES):
+        signal = local.filtered([data, signal], divide)
+    return data - signal
+
+
+def hints(estimate: Array, live: Array) -> Iterator[tuple[str, str]]:
+    """Each parameter that balanced, denoised data seem to need, and a line that says why."""
+    traces = estimate.reshape(-1, estimate.shape[-1])
+    if len(traces) < FEWEST_TRACES:
+        return
+    traces = traces[:: -(-len(traces) // SAMPLED_TRACES)]
+    if np.mean(np.median(traces, axis=0) ** 2) > SUSPECT * np.mean(traces**2):
+        yield (
+            "reject",
+            "much of the result is one waveform on all channels; if that is noise, give reject=common",
+        )
+    if estimate.shape[-1] >= 64 and len(
+        windows := live_windows(estimate, live, estimate.ndim - 2, 16, 64, most=64)
+    ):
+        cells = cell_powers(windows)
+        power = np.mean(cells / (cells.sum(axis=(1, 2), keepdims=True) + 1e-30) ** 0.5, axis=0)
+        frequencies = np.broadcast_to(np.fft.rfftfreq(64), power.shape)
+        steep = np.abs(np.fft.fftfreq(16))[:, None] > STEEP * frequencies + 1 / 16
+        if power[steep].sum() > SUSPECT * power.sum():
+            yield (
+                "steepest",
+                "much of the result is steep and of low frequency; if that is ground roll, give steepest=",
+            )

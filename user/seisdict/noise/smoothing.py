@@ -1,0 +1,48 @@
+"""Sums over blocks of samples, smoothing of such coarse maps, and the way back to samples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from seisdict.base.arrays import Array, Shape
+
+
+def block_sums(values: Array, size: int, other: Array | None = None) -> Array:
+    """Sums of `values`, or of their products with `other`, over blocks of `size` samples in time."""
+    whole, parts = values.shape[-1] // size * size, []
+    for span, length in ((slice(whole), size), (slice(whole, None), values.shape[-1] - whole)):
+        if length:
+            first = values[..., span].reshape(*values.shape[:-1], -1, length)
+            if other is None:
+                parts.append(first.astype(np.float32, copy=False) @ np.ones(length, np.float32))
+            else:
+                parts.append(np.einsum("...i,...i->...", first, other[..., span].reshape(first.shape)))
+    return np.concatenate(parts, axis=-1).astype(np.float64)
+
+
+def blurred(values: Array, widths: Sequence[float] | Array) -> Array:
+    """Sums under a Gaussian of height 1 and these deviations by axis; an infinite one sums the axis."""
+    for axis, width in enumerate(widths):
+        if np.isinf(width):
+            values = values.sum(axis, keepdims=True)
+        elif (reach := min(round(3 * width), values.shape[axis] - 1)) > 0:
+            padded = np.pad(values, [(reach, reach) if a == axis else (0, 0) for a in range(values.ndim)])
+            bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+            values = sliding_window_view(padded, len(bell), axis) @ bell
+    return values
+
+
+def on_samples(coarse: Array, centres: Sequence[Array], shape: Shape) -> Array:
+    """Linear interpolation from the `centres` on each axis, carried on for one more interval at the ends."""
+    fine = coarse.astype(np.float32)
+    for axis, (places, length) in reversed(list(enumerate(zip(centres, shape, strict=True)))):
+        if len(places) > 1:
+            samples = np.arange(length)
+            below = np.clip(np.searchsorted(places, samples) - 1, 0, len(places) - 2)
+            share = np.clip((samples - places[below]) / np.diff(places)[below], -1, 2).astype(np.float32)
+            step = np.diff(fine, axis=axis).take(below, axis) * share.reshape(
+                -1, *[1] * (fine.ndim - axis - 1)
+            )
+            fine = fine.take(below, axis) + step
+    return fine

@@ -1,0 +1,72 @@
+"""The align step: take out bursts, and what differs from one trace to the next."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from seisdict.base.arrays import Array, rms
+from seisdict.base.progress import steps
+from seisdict.noise.band import SignalBand
+from seisdict.noise.bursts import despiked
+from seisdict.noise.estimate import estimate_noise
+from seisdict.noise.model import Noise
+from seisdict.noise.rough import from_neighbours, rough_estimate
+from seisdict.noise.traces import Traces, relative_amplitudes
+from seisdict.options.common import Options
+from seisdict.pipeline.balance import measured
+from seisdict.pipeline.gather import Gather, noise_of
+
+ROUNDS = {"best": 4, "fast": 2}  # of predicting the traces and fitting them to that
+SOME_SCATTER = 0.1  # of the noise's power, above which a prediction must be made that leaves it out
+
+
+@dataclass(frozen=True, eq=False)
+class Aligned:
+    data: Array
+    traces: Traces
+    noise: Noise
+    sigma: float  # of the noise as it was, with its bursts and loud traces
+    stretch: float  # of windows and patches in time
+    rough: Array | None  # the rough estimate of `data` at `noise`, if one was made on the way
+
+
+def aligned(gather: Gather, options: Options) -> Aligned:
+    """With sigma= the noise is as the user says, so only the signal's statics and scales are fitted."""
+    data, live, noise = gather.data, gather.live, noise_of(gather, options)
+    adapting = options.sigma is None
+    measuring = adapting and gather.noise_sample is None
+    amplitudes = relative_amplitudes(data, live) if adapting else None
+    # A weak trace may only have little noise, so none is turned up.
+    louder = np.float32(1) if amplitudes is None else np.maximum(amplitudes, 1)
+    even = data if amplitudes is None else data / louder
+    stretch = SignalBand.of(even, noise).stretch
+    predict = partial(rough_estimate, stretch=stretch, fast=options.preset == "fast")
+    if adapting and (calm := despiked(even, live, noise, predict)) is not even:
+        even, data = calm, calm * louder
+    erratic = 0.0 if data is gather.data else rms(gather.data - data, live)
+
+    def fitted(predicted: Array) -> Traces:
+        traces = Traces.fit(data, live, predicted, noise, stretch, amplitudes)
+        return traces if adapting else replace(traces, loudness=1.0)
+
+    # The rough estimate is needed anyway, and shows whether the traces are worth a closer look.
+    scattered = np.mean(noise.scatter) > SOME_SCATTER
+    rough = None if scattered or amplitudes is not None else predict(data, noise)
+    traces = Traces()
+    if rough is None or not fitted(rough).alike:
+        for _ in steps(range(ROUNDS[options.preset])):
+            predicted = from_neighbours(even, noise, stretch)
+            if (traces := fitted(predicted)).alike:
+                break
+            even = traces.aligned(data, live, predicted, noise)
+            if measuring and np.any(traces.statics):  # what they scattered passed for noise
+                noise = estimate_noise(even, live)
+    if traces.alike:
+        even = data
+    else:
+        rough = None
+        if measuring:
+            noise = measured(even, live)
+    loudness = rms(np.asarray(traces.loudness), live)
+    return Aligned(even, traces, noise, float(np.hypot(noise.sigma * loudness, erratic)), stretch, rough)

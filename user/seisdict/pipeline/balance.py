@@ -1,0 +1,116 @@
+"""The first two steps, balance and measure the noise, and the last: restore."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisdict.base.arrays import Array, rms
+from seisdict.noise.across import noise_of_sample, with_sharing
+from seisdict.noise.bursts import burst_factors
+from seisdict.noise.coherent import common_waveform, steep_waves
+from seisdict.noise.estimate import estimate_noise
+from seisdict.noise.levels import amplitude_trend, noise_level
+from seisdict.noise.model import Noise
+from seisdict.noise.offsets import trace_offsets
+from seisdict.noise.traces import relative_amplitudes
+from seisdict.options.common import Options
+from seisdict.pipeline.gather import Gather, Result
+
+TURNS = 2  # of measuring the level and the spectrum; a third changes neither
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    """What was taken out of a gather and is to be put back. Both broadcast to it."""
+
+    gain: Array
+    offset: Array
+    live: Array
+
+    def restored(self, result: Result) -> Result:
+        """`result` may have more traces than the gather had, evenly spaced between them."""
+        gain, offset = (_refined(each, result.data.shape) for each in (self.gain, self.offset))
+        error = result.error
+        if error is not None:
+            error = error * np.sqrt(np.mean(np.atleast_1d(gain) ** 2, axis=-1))
+        sigma = result.sigma * rms(self.gain, self.live)
+        return replace(result, data=result.data * gain + offset, sigma=sigma, error=error)
+
+
+def balanced(gather: Gather, options: Options, denoising: bool) -> tuple[Gather, Balance]:
+    """The gather without offsets or smooth gain, of unit RMS, and with its noise measured.
+
+    For `denoising` it loses the coherent noise that the user names, and the gain makes the rest even.
+    Else the gain makes the amplitudes even.
+    """
+    live = gather.live
+    offsets, signal_offset = trace_offsets(gather.data, live, gather.centre)
+    data = (gather.data - offsets) * live
+    if denoising:
+        data = _without_coherent_noise(data, live, options)
+        gain, noise = _level_and_noise(data, gather, options)
+    else:
+        trend = amplitude_trend(data, live)
+        gain = np.ones(1, np.float32) if trend is None else trend
+        noise = estimate_noise(data / gain, live)
+    data /= gain
+    scale = np.float32(rms(data, live) or 1)
+    if options.sigma is not None:
+        noise = replace(noise, sigma=options.sigma / rms(gain, live))
+    unit = replace(gather, data=data / scale, noise=noise.scaled(1 / float(scale)))
+    return unit, Balance(gain * scale, signal_offset, live)
+
+
+def measured(data: Array, live: Array) -> Noise:
+    return with_sharing(estimate_noise(data, live), data, live)
+
+
+def _without_coherent_noise(data: Array, live: Array, options: Options) -> Array:
+    if options.reject == "common":
+        data = data - common_waveform(data, live)
+    if options.steepest is not None:
+        gain = np.ones(1, np.float32)
+        for amplitudes in (relative_amplitudes, amplitude_trend):
+            if (found := amplitudes(data / gain, live)) is not None:
+                gain = gain * found
+        data = data - gain * steep_waves(data / gain, options.steepest) * live
+    return data
+
+
+def _level_and_noise(data: Array, gather: Gather, options: Options) -> tuple[Array, Noise]:
+    """Each is measured given the other, by turns. Even noise, or a given sigma=, needs one turn."""
+    live, level = gather.live, np.ones(1, np.float32)
+    sample = _sample_noise(gather.noise_sample)
+    if options.sigma is not None:
+        return level, sample or measured(data, live)
+    if (amplitudes := relative_amplitudes(data, live)) is not None:
+        data = data / amplitudes
+    noise = sample or measured(data, live)
+    if (bursts := burst_factors(data, live, noise.sigma)) is not None:
+        data = data / bursts
+    for turn in range(TURNS):
+        change = noise_level(data / level, live, noise, overlap=2, screen=turn == 0)
+        if change is None:
+            break
+        level = level * change
+        noise = sample or measured(data / level, live)
+    return level, noise
+
+
+def _sample_noise(sample: Array | None) -> Noise | None:
+    """The user's record of noise, balanced as the data are."""
+    if sample is None or not (live := sample != 0).any():
+        return None
+    sample = (sample - trace_offsets(sample, live, 0.0)[0]) * live
+    if (amplitudes := relative_amplitudes(sample, live)) is not None:
+        sample = sample / amplitudes
+    return noise_of_sample(sample, live) or estimate_noise(sample, live)
+
+
+def _refined(values: Array, shape: tuple[int, ...]) -> Array:
+    if values.ndim < 2 or values.shape[-2] in (1, shape[-2]):
+        return values
+    places = np.linspace(0, values.shape[-2] - 1, shape[-2])
+    below = np.minimum(places.astype(int), values.shape[-2] - 2)
+    share = (places - below).astype(np.float32)[:, None]
+    return (1 - share) * values[..., below, :] + share * values[..., below + 1, :]
