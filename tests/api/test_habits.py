@@ -49,6 +49,8 @@ def test_an_axis_that_is_not_there_is_refused(axis):
     ("name", "times"),
     [
         ("Time", np.arange(48) / 250),
+        ("TWT (ms)", 4 * np.arange(48)),
+        ("time_s", np.arange(48) / 250),
         ("when", np.datetime64("2020") + np.arange(48) * np.timedelta64(4, "ms")),
     ],
 )
@@ -57,6 +59,11 @@ def test_a_dataarray_is_recognised_and_comes_back_with_its_labels(name, times, d
     given = xarray.DataArray(DATA, coords, ("y", "x", name), "strain", {"units": "1/s"})
     expected = given.copy(data=denoised).transpose(name, ...)
     xarray.testing.assert_identical(ddtf(given.transpose(name, ...)), expected)
+
+
+def test_a_dataarray_without_a_known_time_is_not_taken_in_silence():
+    with pytest.warns(seisdict.SeisdictWarning, match="'channel' is taken for it; give axis="):
+        ddtf(xarray.DataArray(DATA[0].T, dims=("tick", "channel")))
 
 
 def test_coordinates_follow_a_finer_grid_and_a_labelled_mask_follows_the_data(filled):

@@ -19,6 +19,7 @@ ATOMS = seisdict.Dictionary("orthogonal", np.eye(16).reshape(16, 4, 4))
         ("otdl", {"preset": "fast"}, {"model": "ksvd"}),
         ("mcddtf", {"preset": "paper", "select": "full"}, {"percent": 3}),
         ("mcddtf", {"preset": "paper", "select": "random"}, {"k": 3}),
+        ("mcddtf", {"preset": "paper", "niter": 0}, {"percent": 3}),
         ("ddtf", {"preset": "paper"}, {"passes": 3}),
         ("ddtf", {"preset": "paper"}, {"steepest": 2}),
         ("ddtf", {"preset": "paper"}, {"noise": DATA}),

@@ -119,6 +119,24 @@ def test_a_program_reaches_a_scheduler_and_sends_it_no_samples(client, plain, na
     assert 0 < client.cluster.scheduler.plugins["weighing"].total < NOISY.nbytes / 4
 
 
+def test_no_worker_writes_a_part_of_a_file_that_others_write_too(client, plain):
+    """NFS caches whole pages, so hosts that write beside each other can undo each other's work."""
+
+    def forbid(forbidden):
+        from seisdict.survey.volumes import DiskVolume
+
+        DiskVolume.write, DiskVolume.usual = (
+            (None, DiskVolume.write) if forbidden else (DiskVolume.usual, None)
+        )
+
+    client.run(forbid, True)
+    try:
+        run("ddtf", "noisy.rsf", "clean.rsf", f"scheduler={client.scheduler.address}", *WORDS)
+    finally:
+        client.run(forbid, False)
+    assert read_rsf("clean.rsf")[0].tobytes() == plain.tobytes()
+
+
 def test_a_local_cluster_is_started_and_stopped_in_silence(plain):
     assert run("ddtf", "noisy.rsf", "clean.rsf", "scheduler=local", "threads=1", *WORDS) == ""
     assert read_rsf("clean.rsf")[0].tobytes() == plain.tobytes()

@@ -1,17 +1,19 @@
 """xarray.DataArray in and out. xarray is never imported here: whoever has such an array has done that."""
 
+import re
 import sys
 from typing import Any
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.base.errors import SeisdictError
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.survey.coordinates import NodeAxis
 
 # What fibre, seismology and SEG-Y libraries call the axis along a trace, the surest first.
-TIME_NAMES = ("time", "twt", "t", "times", "traveltime", "tau", "samples", "sample")
+TIME_NAMES = ("time", "twt", "t", "times", "traveltime", "tau", "samples", "sample", "nt")
 DEPTH_NAMES = ("depth", "z")
+UNIT = r"[ _]*[ _(\[](s|sec|seconds|[mun]s|m|km|ft)[)\]]?$"
 
 
 def is_labelled(values: Any) -> bool:
@@ -28,12 +30,19 @@ def time_axis(data: Any, axis: Any) -> Any:
         return data.dims.index(axis)
     if axis is not None:
         return axis
-    names = [str(dim).lower() for dim in data.dims]
-    named = [names.index(name) for name in TIME_NAMES if name in names]
+    named = _called(data, TIME_NAMES)
     # The times within a record are durations; dates may only tell one record from the next.
     timed = [index for kind in "mM" for index, dim in enumerate(data.dims) if data[dim].dtype.kind == kind]
-    deep = [names.index(name) for name in DEPTH_NAMES if name in names]
-    return [*named, *timed, *deep, -1][0]
+    found = [*named, *timed, *_called(data, DEPTH_NAMES)]
+    if not found and data.ndim > 1 and data.dims[-1] != f"dim_{data.ndim - 1}":  # which xarray makes up
+        warn(f"none of {data.dims} is known as time, so {data.dims[-1]!r} is taken for it; give axis=")
+    return [*found, -1][0]
+
+
+def _called(data: Any, names: tuple[str, ...]) -> list[int]:
+    """The dimensions that have one of `names`, alone or with a unit, as in time_ms or TWT (s)."""
+    plain = [re.sub(UNIT, "", str(dim).lower()) for dim in data.dims]
+    return [plain.index(name) for name in names if name in plain]
 
 
 def in_order_of(data: Any, other: Any) -> Any:

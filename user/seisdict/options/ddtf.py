@@ -74,7 +74,9 @@ class McddtfOptions(DdtfOptions):
             raise SeisdictError("k= and percent= both size the training set; give only one")
         if self.k == 0 or self.percent == 0:
             raise SeisdictError("k=0 or percent=0 leaves nothing to train on; give a positive value")
-        if self.select == "full":
+        if self.niter == 0 and self.preset == "paper":
+            self.drop(("select", "k", "percent"), "niter=0 trains on nothing")
+        elif self.select == "full":
             self.drop(("k", "percent"), "select=full trains on every patch")
         elif self.select != "montecarlo":
             self.drop(("k",), f"select={self.select} ignores variances; size the training set with percent=")
