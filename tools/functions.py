@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from seisdict.methods.catalogue import METHODS
 from seisdict.options.declare import Parameter
 from seisdict.options.output_grid import OutputGrid
-from seisdict.options.running import Running, Sampling
+from seisdict.options.running import Running, SampleInterval
 
 WIDTH = 110  # ruff's
 
@@ -200,7 +200,10 @@ def keywords_of(function: Function) -> dict[str, Keyword]:
     method = METHODS[function.method]
     objects = {name: each for name, each in OBJECTS.items() if name != "dip" or method.takes_dip}
     declared = (
-        method.options.parameters() | Sampling.parameters() | OutputGrid.parameters() | Running.parameters()
+        method.options.parameters()
+        | SampleInterval.parameters()
+        | OutputGrid.parameters()
+        | Running.parameters()
     )
     return objects | {name: _keyword(name, each) for name, each in declared.items()} | RUNNING_OBJECTS
 

@@ -136,7 +136,7 @@ def test_sample_types(tmp_path, name, dtype):
 
 @pytest.mark.parametrize("chunk", [1, 3, 5, 1000])
 def test_text_samples_survive_any_cut(tmp_path, monkeypatch, chunk):
-    monkeypatch.setattr(reading, "CHUNK", chunk)
+    monkeypatch.setattr(reading, "CHUNK_BYTES", chunk)
     text = "\ufeff" + " \r\n".join(f"{value:.2e}" for value in DATA.flat)
     assert np.array_equal(read_rsf(written(tmp_path, "esize=0", text.encode()))[0], DATA)
 

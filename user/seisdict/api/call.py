@@ -18,7 +18,7 @@ from seisdict.methods.catalogue import METHODS
 from seisdict.options.common import warn_of_no_effect
 from seisdict.options.declare import Declared
 from seisdict.options.output_grid import OutputGrid
-from seisdict.options.running import Running, Sampling
+from seisdict.options.running import Running, SampleInterval
 from seisdict.pipeline.gather import Result
 from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.coordinates import Coordinates
@@ -53,7 +53,7 @@ def call(name: str, arguments: Mapping[str, Any]) -> Result:
     """Run the method `name`. `arguments` has every parameter of its function."""
     method, data, dictout = METHODS[name], arguments["data"], arguments["dictout"]
     options, running = _group(method.options, arguments), _group(Running, arguments)
-    grid, sampling = _group(OutputGrid, arguments), _group(Sampling, arguments)
+    grid, sampling = _group(OutputGrid, arguments), _group(SampleInterval, arguments)
     if dictout is not None and not os.access(os.path.dirname(os.path.abspath(dictout)), os.W_OK):
         raise SeisdictError(f"dictout={dictout} is not in a folder that can be written to")
     samples = as_samples("data", data)

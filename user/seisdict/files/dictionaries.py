@@ -19,7 +19,7 @@ from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.writing import EMBEDDED, write_rsf
 from seisdict.sparse.dictionary import Dictionary
 
-VERSION = 1
+VERSION = 1  # of the format
 
 
 def save_dictionary(path: Name, dictionary: Dictionary) -> None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from seisdict.base.errors import SeisdictError
 from seisdict.files.rsf.header import read_header
 
+CHUNK_BYTES = 1 << 22  # bytes read or copied at a time: few calls, and little beside any memsize=
 Name = str | os.PathLike[str]
 
 

@@ -7,6 +7,8 @@ from typing import ClassVar, Self
 from seisdict.base.errors import SeisdictError, warn
 from seisdict.options.declare import Declared, option
 
+MOST_AXES = 9  # of an RSF file: Madagascar's own limit
+
 
 @dataclass(frozen=True, kw_only=True)
 class Options(Declared):
@@ -32,7 +34,7 @@ class Options(Declared):
     )
     step: tuple[int, ...] | None = option("ints", "distance between patches, axis 1 first", low=1)
     ndim: int | None = option(
-        "int", "leading axes treated together; the rest are separate gathers", low=1, high=9
+        "int", "leading axes treated together; the rest are separate gathers", low=1, high=MOST_AXES
     )
     sigma: float | None = option("float", "standard deviation of the noise; estimated if absent", low=0)
     strength: float = option("float", "multiplier on the noise level", 1.0, low=0, high=1000)

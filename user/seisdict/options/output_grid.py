@@ -5,7 +5,7 @@ from typing import Any
 
 from seisdict.options.declare import Declared, option
 
-MOST_COORDINATES = 4
+MOST_COORDINATES = 4  # of a trace: its midpoint and its offset vector
 
 
 def _nodes(axis: int) -> Any:

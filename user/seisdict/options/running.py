@@ -43,7 +43,7 @@ class Running(Declared):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sampling(Declared):
+class SampleInterval(Declared):
     """What a program reads in the header, and a function must be told."""
 
     d1: float | None = option(

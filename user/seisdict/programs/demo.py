@@ -15,7 +15,7 @@ from seisdict.programs.manual import help_page
 if TYPE_CHECKING:
     from seisdict.base.arrays import Array
 
-SAMPLES, TRACES = 256, 128
+DEMO_SAMPLES, DEMO_TRACES = 256, 128  # enough to learn from, and done in seconds
 AXES: dict[str, Any] = {
     "d1": 0.004,
     "label1": "Time",
@@ -86,14 +86,14 @@ def _gathers(seed: int) -> dict[str, "Array"]:
     """Reflections of a Ricker wavelet, given by zero-offset time, velocity and amplitude; then degraded."""
     import numpy as np
 
-    times, offsets = np.arange(SAMPLES) * AXES["d1"], np.arange(TRACES)[:, None] * AXES["d2"]
-    clean = np.zeros((TRACES, SAMPLES))
+    times, offsets = np.arange(DEMO_SAMPLES) * AXES["d1"], np.arange(DEMO_TRACES)[:, None] * AXES["d2"]
+    clean = np.zeros((DEMO_TRACES, DEMO_SAMPLES))
     for start, velocity, amplitude in EVENTS:
         phase = (np.pi * PEAK_FREQUENCY * (times - np.hypot(start, offsets / velocity))) ** 2
         clean += amplitude * (1 - 2 * phase) * np.exp(-phase)
     random = np.random.default_rng(seed)
     noisy = clean + NOISE * random.standard_normal(clean.shape)
-    mask = random.permutation(TRACES) < KEPT * TRACES
+    mask = random.permutation(DEMO_TRACES) < KEPT * DEMO_TRACES
     return {"clean": clean, "noisy": noisy, "mask": mask, "gappy": noisy * mask[:, None]}
 
 
@@ -109,7 +109,7 @@ def _draw(rows: list[dict[str, "Array"]], path: Path) -> None:
 
     figure = Figure(figsize=(11, 4 * len(rows)), layout="constrained")
     grid = figure.subplots(len(rows), 3, sharex=True, sharey=True, squeeze=False)
-    extent = (0, TRACES * AXES["d2"], SAMPLES * AXES["d1"], 0)
+    extent = (0, DEMO_TRACES * AXES["d2"], DEMO_SAMPLES * AXES["d1"], 0)
     for row, panels in zip(grid, rows, strict=True):
         for axes, (title, samples) in zip(row, panels.items(), strict=True):
             axes.imshow(

@@ -15,7 +15,7 @@ from seisdict.survey.coordinates import NodeAxis
 from seisdict.survey.layout import Layout, longer_axes
 
 SAME_INTERVAL = 0.01  # relative: more than the rounding of a header, less than any resampling
-ROUNDING = 1e-3  # of a sample, so that a time given on a sample includes it
+ON_A_SAMPLE = 1e-3  # of a sample, so that a time given on a sample includes it
 log = logging.getLogger(__name__)
 
 
@@ -42,7 +42,7 @@ def window_of(noise: str, header: Header) -> slice:
             f"noise={noise} reaches beyond the traces, which run from {first:g} to {last:g}; "
             "give times in the units of axis 1"
         )
-    return slice(max(math.ceil(start - ROUNDING), 0), math.floor(stop + ROUNDING) + 1)
+    return slice(max(math.ceil(start - ON_A_SAMPLE), 0), math.floor(stop + ON_A_SAMPLE) + 1)
 
 
 def _times(noise: str) -> list[float | None] | None:

@@ -21,12 +21,12 @@ if TYPE_CHECKING:
 
 COMPARE = "seisdict qc BEFORE.rsf AFTER.rsf [key=value ...]"
 TRY = "seisdict qc BEFORE.rsf [key=value ...] -- PROGRAM [its key=value ...]"
-COMMENTS = """\
+QC_HELP = """\
 Draws before, after, their difference, its local similarity to the result, and FK spectra, all under one
 local gain; slices from three axes up. Prints the energy removed and the leakage: events in the difference
 are lost signal. Given a program after --, it runs that with weak reflections planted and without, and
 also prints how much of their amplitude survives."""
-FORMATS = (".png", ".pdf", ".svg")
+PICTURE_ENDINGS = (".png", ".pdf", ".svg")
 log = logging.getLogger(__name__)
 
 
@@ -35,7 +35,7 @@ def main(arguments: list[str]) -> None:
     line, command = CommandLine(arguments[:cut]), arguments[cut + 1 :]
     if line.wants_help or not arguments:
         summary, synopsis = "Draw and measure what a program removed", f"{COMPARE}\n{TRY}"
-        print(help_page("seisdict qc", summary, synopsis, QcOptions, PlantOptions, comments=COMMENTS))
+        print(help_page("seisdict qc", summary, synopsis, QcOptions, PlantOptions, comments=QC_HELP))
         return
     options, planting = line.take(QcOptions), line.take(PlantOptions)
     line.warn_of_unknown()
@@ -45,8 +45,8 @@ def main(arguments: list[str]) -> None:
         raise SeisdictError(f"give two files, and name the picture with picture=: {COMPARE}")
     if not command and planting != PlantOptions():
         raise SeisdictError(f"planted reflections need a program to try: {TRY}")
-    if Path(options.picture).suffix.lower() not in FORMATS:
-        raise SeisdictError(f"picture={options.picture} must end in one of {', '.join(FORMATS)}")
+    if Path(options.picture).suffix.lower() not in PICTURE_ENDINGS:
+        raise SeisdictError(f"picture={options.picture} must end in one of {', '.join(PICTURE_ENDINGS)}")
     if options.gain == 1:
         raise SeisdictError("gain= is the length of a window in samples; give 0 for none, or such as 100")
     _check(line.words, command, options, planting)

@@ -19,7 +19,7 @@ from seisdict.programs.manual import CONVENTIONS, help_page
 
 if TYPE_CHECKING:
     from seisdict.files.rsf.header import Header
-    from seisdict.files.segy.grid import BinGrid, Grid
+    from seisdict.files.segy.grid import BinGrid, SurveyGrid
     from seisdict.files.segy.writing import SegyOutput
     from seisdict.survey.volumes import Volume
 
@@ -116,7 +116,7 @@ def _from_segy(
         data.publish(None, keys)
 
 
-def _axes(grid: "Grid") -> str:
+def _axes(grid: "SurveyGrid") -> str:
     return " x ".join(f"{a.size} {a.key} (from {a.origin:.12g} by {a.step:.12g})" for a in grid.axes)
 
 
@@ -131,7 +131,7 @@ def _report_bins(grid: "BinGrid", mask: str | None) -> None:
         log.info("%d auxiliary traces are left out; to-segy copies them", grid.headers.auxiliary.sum())
 
 
-def _propose(grid: "Grid", coords: str, par: str | None) -> None:
+def _propose(grid: "SurveyGrid", coords: str, par: str | None) -> None:
     from seisdict.files.segy.as_rsf import grid_parameters
 
     if par:
@@ -201,7 +201,7 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
             staged.replace(target.resolve())
 
 
-def _export(grid: "Grid", header: "Header", result: "Volume", output: "SegyOutput") -> None:
+def _export(grid: "SurveyGrid", header: "Header", result: "Volume", output: "SegyOutput") -> None:
     from seisdict.files.segy.as_rsf import proposed_axes
     from seisdict.files.segy.export import export
     from seisdict.files.segy.grid import BinGrid

@@ -15,7 +15,7 @@ from seisdict.sparse.dictionary import Dictionary
 
 CLIP_PERCENTILE = 99  # as in sfgrey
 SPECTRUM_RANGE = 50  # dB below the peak, which reaches the noise of most records
-MOST_ATOMS = 144  # 12 by 12; more are too small to see
+MOST_ATOMS_DRAWN = 144  # 12 by 12; more are too small to see
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def picture(
     _draw_spectra(rows[-1], pieces[0], scales[-2], scales[-1])
     rows[-1][3].set_axis_off()
     if dictionary is not None:
-        atoms = dictionary.atoms[:MOST_ATOMS]
+        atoms = dictionary.atoms[:MOST_ATOMS_DRAWN]
         rows[-1][3].imshow(mosaic(atoms).T, "gray", vmin=-1, vmax=1, aspect="auto")
         rows[-1][3].set_title(f"Atoms: {len(atoms)} of {len(dictionary.atoms)}")
     return figure

@@ -15,7 +15,7 @@ from seisdict.survey.inputs import Inputs
 from seisdict.survey.layout import Layout
 from seisdict.survey.volumes import Volume, slabs
 
-REACH = 1.5  # periods either side of its peak, where a Ricker wavelet has fallen to 1e-8
+WAVELET_REACH = 1.5  # periods either side of its peak, where a Ricker wavelet has fallen to 1e-8
 RMS_WINDOW = 10  # periods over which the local RMS is taken: 0.4 s at 25 Hz, a usual AGC
 NEIGHBOURS = 9  # traces whose median RMS sets the amplitude: a reflection is no louder on a noisy trace
 MOST_STRETCHES = 4  # that axis 2 is cut into, so that a loss at one end of the spread shows
@@ -96,11 +96,11 @@ class Reflections:
 
     def _wavelets(self, arrivals: Array, samples: int) -> Array:
         periods = (np.arange(samples) - arrivals[:, None]) * self.frequency
-        phase = (np.pi * periods.clip(-REACH, REACH)) ** 2
-        return (1 - 2 * phase) * np.exp(-phase) * (np.abs(periods) < REACH)
+        phase = (np.pi * periods.clip(-WAVELET_REACH, WAVELET_REACH)) ** 2
+        return (1 - 2 * phase) * np.exp(-phase) * (np.abs(periods) < WAVELET_REACH)
 
 
 def spaced_times(samples: int, count: int, frequency: float) -> Array:
     """Up to `count` times spread evenly over a trace, in samples; fewer where their wavelets would touch."""
-    count = min(count, int(samples * frequency / (2 * REACH)))
+    count = min(count, int(samples * frequency / (2 * WAVELET_REACH)))
     return (np.arange(count) + 0.5) * samples / max(count, 1)

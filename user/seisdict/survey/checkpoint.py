@@ -21,7 +21,7 @@ from seisdict.base.errors import SeisdictError
 from seisdict.sparse.dictionary import Dictionary
 
 Arrays = dict[str, Array]
-FORMAT = 2  # of the pieces
+PIECE_FORMAT = 2  # of the pieces
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,10 @@ class Checkpoint:
     @classmethod
     def open(cls, path: str | os.PathLike[str], job: dict[str, Any]) -> "Checkpoint":
         """Start a checkpoint for `job`, or take up one that the same job left."""
-        folder, text = Path(path).absolute(), json.dumps(job | {"format": FORMAT}, indent=1, sort_keys=True)
+        folder, text = (
+            Path(path).absolute(),
+            json.dumps(job | {"format": PIECE_FORMAT}, indent=1, sort_keys=True),
+        )
         record = folder / "job.json"
         try:
             folder.mkdir(parents=True, exist_ok=True)
@@ -46,7 +49,7 @@ class Checkpoint:
             raise SeisdictError(
                 f"checkpoint={path} has a job.json that is not ours; name another folder"
             ) from None
-        if earlier.get("version") != now["version"] or earlier.get("format") != FORMAT:
+        if earlier.get("version") != now["version"] or earlier.get("format") != PIECE_FORMAT:
             raise SeisdictError(
                 f"checkpoint={path} is from another version of seisdict; finish the job with that, "
                 "delete the folder or name another"

@@ -8,9 +8,9 @@ from seisdict.base.arrays import Array, Shape
 from seisdict.survey.inputs import Block, Inputs
 from seisdict.survey.volumes import Box
 
-MOST_SAMPLES = 1 << 22  # more teaches a dictionary nothing new
-BLOCKS = 8
-CANDIDATES_A_BLOCK = 4
+MOST_COLLAGE_SAMPLES = 1 << 22  # more teaches a dictionary nothing new
+BLOCKS = 8  # places of the survey, at least, so that no one of them decides
+CANDIDATES_A_BLOCK = 4  # places tried for each, since a survey's corners are often empty
 
 
 def collage(inputs: Inputs, halo: Shape, capacity: int, loudest: Shape, seed: int) -> Block:
@@ -18,7 +18,7 @@ def collage(inputs: Inputs, halo: Shape, capacity: int, loudest: Shape, seed: in
 
     The block around `loudest` is the last resort of a survey that is nearly all zero.
     """
-    layout, samples = inputs.layout, min(capacity, MOST_SAMPLES)
+    layout, samples = inputs.layout, min(capacity, MOST_COLLAGE_SAMPLES)
     size = (1,) * len(layout.gathers) + _block_shape(layout.gather, halo, samples // BLOCKS)
     counts = [n // each for n, each in zip(layout.shape, size, strict=True)]
     first = len(layout.gathers)

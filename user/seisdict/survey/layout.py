@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.methods.catalogue import Method
-from seisdict.options.common import Options
+from seisdict.options.common import MOST_AXES, Options
 from seisdict.options.ddtf import RefiningOptions
-
-MOST_AXES = 9  # as in an RSF file
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from seisdict.survey.nulls import holds_only, is_null
 from seisdict.survey.scan import scanned
 from seisdict.survey.volumes import Box, Volume, read_traces, slabs
 
-MOST_SAMPLES = 1 << 20  # of noise for a tile: they fix a smooth spectrum to a few percent
+MOST_NOISE_SAMPLES = 1 << 20  # of noise for a tile: they fix a smooth spectrum to a few percent
 SHORTEST = 8  # samples a trace; fewer say nothing of a spectrum
 USEFUL_LENGTH = 64  # samples a trace that are read however many traces there are
 
@@ -61,7 +61,7 @@ class NoiseRecord:
             shared = len(channels) - self.own_axes
             cuts = [*[slice(0, 1)] * shared, *box[shared:-1]]
         else:
-            cuts = [slice(0, 1)] * lead + _middle(channels[lead:], MOST_SAMPLES // USEFUL_LENGTH)
+            cuts = [slice(0, 1)] * lead + _middle(channels[lead:], MOST_NOISE_SAMPLES // USEFUL_LENGTH)
         block = self.source.read((*cuts, self._times_for(math.prod(cut.stop - cut.start for cut in cuts))))
         noise = np.where(block.live(), block.data, np.float32(0))[(0,) * lead]
         if not self.own_axes:
@@ -79,7 +79,7 @@ class NoiseRecord:
         return rows if rows.any() else None
 
     def _times_for(self, traces: int) -> slice:
-        length = max(MOST_SAMPLES // traces, USEFUL_LENGTH)
+        length = max(MOST_NOISE_SAMPLES // traces, USEFUL_LENGTH)
         return slice(self.times.start, min(self.times.stop, self.times.start + length))
 
     def moved(self, move: Callable[[Volume], Volume]) -> "NoiseRecord":

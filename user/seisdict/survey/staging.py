@@ -17,7 +17,7 @@ from seisdict.survey.checkpoint import Checkpoint
 from seisdict.survey.job import Job
 from seisdict.survey.volumes import ArrayVolume, DiskVolume, Volume, slabs
 
-MOST_HELD = 16 << 20  # bytes of an index that stay in memory
+LARGEST_HELD_INDEX = 16 << 20  # bytes of an index that stay in memory
 
 
 class Staging(ExitStack):
@@ -43,7 +43,7 @@ class Staging(ExitStack):
     def doubles(self, shape: Shape) -> Volume:
         return (
             ArrayVolume(np.zeros(shape))
-            if 8 * math.prod(shape) <= MOST_HELD
+            if 8 * math.prod(shape) <= LARGEST_HELD_INDEX
             else self._file(shape, np.float64)
         )
 

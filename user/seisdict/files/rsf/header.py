@@ -16,11 +16,11 @@ from typing import Any
 
 from seisdict import __version__
 from seisdict.base.errors import SeisdictError
+from seisdict.options.common import MOST_AXES
 
 END_OF_HEADER = b"\x0c\x0c\x04"
 LONGEST_HEADER = 16 << 20  # bytes; a history of a hundred thousand programs
 LONGEST_TEXT = 3000  # a longer quoted value overruns the buffer of Madagascar's C programs
-MOST_AXES = 9  # Madagascar's own limit
 SAMPLE_TYPES = {
     "float": "f4",
     "double": "f8",

@@ -14,12 +14,11 @@ from numpy.typing import DTypeLike
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
-from seisdict.files.places import Name, explained, path_of, private_folder, spool_parent
+from seisdict.files.places import CHUNK_BYTES, Name, explained, path_of, private_folder, spool_parent
 from seisdict.files.rsf.header import SAMPLE_TYPES, Header, read_header
 from seisdict.files.rsf.through_m8r import M8r
 from seisdict.survey.volumes import DiskVolume, whole
 
-CHUNK = 1 << 22  # bytes read at a time: few calls, and little beside any memsize=
 log = logging.getLogger(__name__)
 
 
@@ -165,7 +164,7 @@ class RsfInput(ExitStack):
     def _raw(self) -> Iterator[bytes]:
         if self._ahead:
             yield self._ahead
-        yield from iter(lambda: self._stream.read1(CHUNK), b"")
+        yield from iter(lambda: self._stream.read1(CHUNK_BYTES), b"")
 
     def _parsed(self) -> Iterator[bytes]:
         unfinished = b""

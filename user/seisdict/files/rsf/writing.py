@@ -23,15 +23,22 @@ from numpy.typing import DTypeLike
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
-from seisdict.files.places import Name, explained, find_datapath, path_of, private_folder, spool_parent
+from seisdict.files.places import (
+    CHUNK_BYTES,
+    Name,
+    explained,
+    find_datapath,
+    path_of,
+    private_folder,
+    spool_parent,
+)
 from seisdict.files.rsf.header import END_OF_HEADER, MOST_AXES, Header
 from seisdict.files.rsf.through_m8r import M8r
 from seisdict.survey.volumes import DiskVolume
 
-CHUNK = 1 << 22  # bytes copied at a time: few calls, and little beside any memsize=
 SPARE_DISK = 16 << 20  # bytes left free for headers and the file system's own records
 STDOUT = 1
-FORMATS = {"float32": "native_float", "float64": "native_double", "int32": "native_int"}
+DATA_FORMATS = {"float32": "native_float", "float64": "native_double", "int32": "native_int"}
 log = logging.getLogger(__name__)
 
 
@@ -194,7 +201,7 @@ class RsfOutput(ExitStack):
         lengths = self._shape[::-1] + (1,) * (len(like.shape if like else ()) - len(self._shape))
         stated = {f"n{number}": n for number, n in enumerate(lengths, 1)}
         storage = {
-            "data_format": FORMATS[self._dtype.name],
+            "data_format": DATA_FORMATS[self._dtype.name],
             "esize": self._dtype.itemsize,
             "in": self._binary_name or "stdout",
         }
@@ -251,7 +258,7 @@ class RsfOutput(ExitStack):
             yield _bytes_of(self._held)
             return
         with self._staged.open("rb") as file:
-            yield from iter(lambda: file.read(CHUNK), b"")
+            yield from iter(lambda: file.read(CHUNK_BYTES), b"")
 
 
 def _is_file_or_new(target: Name | int) -> bool:

@@ -13,10 +13,10 @@ from seisdict.files.rsf.header import MOST_AXES, Axis, Header
 from seisdict.files.rsf.writing import RsfOutput
 from seisdict.files.segy import new_headers, regular
 from seisdict.files.segy.file import SegyFile
-from seisdict.files.segy.grid import BinGrid, Grid, bins_of
+from seisdict.files.segy.grid import BinGrid, SurveyGrid, bins_of
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import keys_named
-from seisdict.files.segy.moveout import Moveout, is_file
+from seisdict.files.segy.nmo import Moveout, is_file
 from seisdict.files.segy.sampling import Sampling, sampling_of
 from seisdict.files.segy.spacing import KeyAxis, numbers_of
 from seisdict.options.declare import Declared
@@ -26,7 +26,7 @@ from seisdict.survey.layout import sizes
 Group = TypeVar("Group", bound=Declared)
 
 
-def write_samples(grid: Grid, output: RsfOutput) -> None:
+def write_samples(grid: SurveyGrid, output: RsfOutput) -> None:
     """The bins of a grid that has them; otherwise the list of its traces."""
     shape = grid.shape if isinstance(grid, BinGrid) else grid.placed.shape
     count, samples = int(np.prod(shape)), grid.file.samples
@@ -41,13 +41,13 @@ def write_mask(grid: BinGrid, output: RsfOutput) -> None:
     output.write(grid.mask.reshape(*grid.shape, 1).astype(np.int32))
 
 
-def write_coordinates(grid: Grid, output: RsfOutput) -> dict[str, Any]:
+def write_coordinates(grid: SurveyGrid, output: RsfOutput) -> dict[str, Any]:
     """As doubles, since float32 holds a northing only to half a metre. Returns the keys of their header."""
     output.write(grid.places[grid.placed], double=True)
     return {"label1": "Coordinate", "label2": "Trace", "labels": ",".join(grid.keys)}
 
 
-def grid_parameters(grid: Grid) -> str:
+def grid_parameters(grid: SurveyGrid) -> str:
     """What asks a program for `grid`."""
     return " ".join(
         f"n{number}={axis.size} o{number}={axis.origin:.15g} d{number}={axis.step:.15g}"
@@ -55,7 +55,7 @@ def grid_parameters(grid: Grid) -> str:
     )
 
 
-def header_keys(grid: Grid, sampling: Sampling, options: FromSegy) -> dict[str, Any]:
+def header_keys(grid: SurveyGrid, sampling: Sampling, options: FromSegy) -> dict[str, Any]:
     keys: dict[str, Any] = {"o1": sampling.start, "d1": sampling.interval}
     keys |= {"label1": sampling.label, "unit1": sampling.unit}
     if isinstance(grid, BinGrid):
@@ -122,7 +122,7 @@ def proposed_axes(header: Header) -> tuple[KeyAxis, ...]:
     return tuple(KeyAxis(key, o or 0, d or 1, 0) for key, o, d in zip(keys, origins, steps, strict=True))
 
 
-def grid_under(header: Header, file: SegyFile, velocity: str | None) -> tuple[Grid, Sampling]:
+def grid_under(header: Header, file: SegyFile, velocity: str | None) -> tuple[SurveyGrid, Sampling]:
     """The traces of `file` under the axes of `header`, which may since have been windowed or refined."""
     if (header.number("segy_traces", 0), header.shape[-1]) != (file.count, file.samples):
         raise header.refusal(
@@ -135,13 +135,13 @@ def grid_under(header: Header, file: SegyFile, velocity: str | None) -> tuple[Gr
         raise header.refusal("is still a list of traces; put them on a grid first, with coords= in sfmcddtf")
     found = _axes_of(header, keys)
     headers = Headers(
-        file, keys, placing.angle or 0.0, regular.WORDS_NEEDED if unbinned else new_headers.INTERPOLATED
+        file, keys, placing.angle or 0.0, regular.SURVEY_WORDS if unbinned else new_headers.INTERPOLATED
     )
     sampling = sampling_of(headers)
     moveout = _moveout(header, velocity, sampling, keys)
     if unbinned:
         axes = tuple(_as_asked(header, *pair) for pair in zip(proposed, found, strict=True))
-        return Grid(headers, placing, axes, moveout), sampling
+        return SurveyGrid(headers, placing, axes, moveout), sampling
     axes = tuple(map(_on_lattice, proposed, found))
     bins = bins_of(headers, proposed, axes)
     if not (headers.live & (bins >= 0)).any():

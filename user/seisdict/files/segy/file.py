@@ -9,13 +9,13 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.files.places import CHUNK_BYTES
 from seisdict.files.segy import words
 from seisdict.files.segy.samples import FORMATS, decode, likelier_format
 from seisdict.files.segy.structure import Bytes, structure_of
 from seisdict.files.segy.words import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Dialect, Word
 from seisdict.options.segy import Reading
 
-CHUNK_BYTES = 1 << 23
 SAMPLES_JUDGED = 1 << 16  # from all over the file, to tell IBM from IEEE
 
 

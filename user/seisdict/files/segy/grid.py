@@ -13,7 +13,7 @@ from seisdict.files.segy.file import SegyFile
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import AZIMUTH, OFFSET_VECTOR, WITHIN_A_MIDPOINT
 from seisdict.files.segy.lattice import MOST_BINS_A_TRACE, Lattice
-from seisdict.files.segy.moveout import Moveout
+from seisdict.files.segy.nmo import Moveout
 from seisdict.files.segy.outline import inside_outline
 from seisdict.files.segy.spacing import KeyAxis
 from seisdict.options.segy import Placing
@@ -22,7 +22,7 @@ RECORDED, GAP, OUTSIDE = 1, 0, -1  # outside is non-zero, so the programs keep t
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class SurveyGrid:
     """Regular axes over the traces of a file. Nodes are numbered in the order of an RSF file."""
 
     headers: Headers
@@ -74,7 +74,7 @@ class Grid:
 
 
 @dataclass(frozen=True, eq=False)
-class BinGrid(Grid):
+class BinGrid(SurveyGrid):
     """With the bin that each trace lies in."""
 
     bins: Array  # of each trace; -1 for a trace that is not on the grid

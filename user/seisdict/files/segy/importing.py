@@ -8,11 +8,11 @@ import numpy as np
 from seisdict.base.errors import SeisdictError, SeisdictWarning
 from seisdict.files.segy import proposal
 from seisdict.files.segy.file import SegyFile
-from seisdict.files.segy.grid import Grid, binned
+from seisdict.files.segy.grid import SurveyGrid, binned
 from seisdict.files.segy.guess import KEYS_TRIED, guessed_keys
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import FROM_STATIONS, MIDPOINT, OFFSET_VECTOR, keys_named
-from seisdict.files.segy.moveout import Moveout
+from seisdict.files.segy.nmo import Moveout
 from seisdict.files.segy.sampling import Sampling, sampling_of
 from seisdict.options.segy import FromSegy
 
@@ -21,7 +21,7 @@ LEAST_KEPT = 0.05  # share of samples; when the mute leaves less, the velocity i
 log = logging.getLogger(__name__)
 
 
-def grid_for(file: SegyFile, options: FromSegy) -> tuple[Grid, Sampling]:
+def grid_for(file: SegyFile, options: FromSegy) -> tuple[SurveyGrid, Sampling]:
     """A grid of bins; or with coords=, the proposed one."""
     headers = _with_keys(file, options)
     sampling = sampling_of(headers)
@@ -29,9 +29,9 @@ def grid_for(file: SegyFile, options: FromSegy) -> tuple[Grid, Sampling]:
     if options.velocity is not None:
         moveout = Moveout.of(options.velocity, options.stretch, sampling, file.samples, headers.keys)
     if options.coords is None:
-        grid: Grid = binned(headers, options, moveout)
+        grid: SurveyGrid = binned(headers, options, moveout)
     else:
-        grid = Grid(headers, options, proposal.proposed_axes(headers, options), moveout)
+        grid = SurveyGrid(headers, options, proposal.proposed_axes(headers, options), moveout)
     if moveout:
         _check_mute(grid, moveout)
     for doubt in _doubts(grid):
@@ -43,7 +43,7 @@ def _with_keys(file: SegyFile, options: FromSegy) -> Headers:
     keys = () if options.keys is None else keys_named(options.keys)
     if options.angle and not set(keys) & {*MIDPOINT, *OFFSET_VECTOR} and (keys or options.coords is None):
         raise SeisdictError("angle= turns the keys mx, my, hx and hy; name one of them in keys=")
-    also = () if keys else KEYS_TRIED if options.coords is None else proposal.WORDS_NEEDED
+    also = () if keys else KEYS_TRIED if options.coords is None else proposal.PROPOSAL_WORDS
     headers = Headers(file, keys, options.angle or 0.0, (*also, *["offset"] * (options.velocity is not None)))
     if not keys and options.coords is None:
         headers.keys = guessed_keys(headers)
@@ -52,7 +52,7 @@ def _with_keys(file: SegyFile, options: FromSegy) -> Headers:
     return headers
 
 
-def _check_mute(grid: Grid, moveout: Moveout) -> None:
+def _check_mute(grid: SurveyGrid, moveout: Moveout) -> None:
     if not grid.headers.distances[grid.placed].any():
         raise SeisdictError(f"velocity= needs offsets, but all are zero in {grid.file.path}")
     tried = grid.placed[:: max(grid.placed.size // TRACES_TRIED, 1)]
@@ -68,7 +68,7 @@ def _check_mute(grid: Grid, moveout: Moveout) -> None:
     )
 
 
-def _doubts(grid: Grid) -> list[str]:
+def _doubts(grid: SurveyGrid) -> list[str]:
     headers, path, doubts = grid.headers, grid.file.path, []
     blank = np.flatnonzero(headers.blank(grid.keys))
     if blank.size:

@@ -12,7 +12,7 @@ from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import MEASURES
 from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of
 
-MOST_BINS_A_TRACE = 1000
+MOST_BINS_A_TRACE = 1000  # no survey is so sparse: the keys or the bins are wrong
 FARTHEST_NEIGHBOURS = 8  # bins, as a median: when one trace in twelve is left at random
 JUMP = 10  # times the usual gap between the values of a key
 

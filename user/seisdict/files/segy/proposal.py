@@ -12,7 +12,7 @@ from seisdict.files.segy.keys import AZIMUTH, MEASURES, MIDPOINT, OFFSET_VECTOR,
 from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of, round_step
 from seisdict.options.segy import Placing
 
-WORDS_NEEDED = ("offset", "tracf", "cdp")
+PROPOSAL_WORDS = ("offset", "tracf", "cdp")
 SECTOR = 45.0  # degrees of azimuth a node
 NARROW = 0.3  # the most that a crooked line is wide, as a share of its length
 OVERHANG = 0.2  # steps beyond the last bin; traces there still count, and need no node of their own

@@ -8,7 +8,7 @@ from seisdict.base import progress
 from seisdict.base.arrays import Array
 from seisdict.files.segy import words
 from seisdict.files.segy.export import traces_at
-from seisdict.files.segy.grid import Grid
+from seisdict.files.segy.grid import SurveyGrid
 from seisdict.files.segy.headers import DEAD, SEISMIC
 from seisdict.files.segy.keys import MIDPOINT, WITHIN_A_MIDPOINT
 from seisdict.files.segy.stations import key_values, numbers_within, shots_and_channels, stations_at
@@ -17,13 +17,15 @@ from seisdict.files.segy.writing import SegyOutput, require_finite
 from seisdict.survey.volumes import Volume
 
 # Words that follow the keys: each is the nearest trace's, carried to the node along the survey's trend.
-FOLLOWING = (*COORDINATES, "offset", "cdp", "iline", "xline")
-WORDS_NEEDED = (*FOLLOWING, "fldr", "ep")
+CARRIED_WORDS = (*COORDINATES, "offset", "cdp", "iline", "xline")
+SURVEY_WORDS = (*CARRIED_WORDS, "fldr", "ep")
 MAPS = (MIDPOINT, ("cdpx", "cdpy"), ("xline", "iline"))  # pairs of keys on which a survey has an outline
 OUTLINE_MARGIN = 1.0  # bins of from-segy's grid, beyond the outermost traces
 
 
-def export_regular(grid: Grid, result: Volume, output: SegyOutput, bins: dict[str, float]) -> tuple[int, int]:
+def export_regular(
+    grid: SurveyGrid, result: Volume, output: SegyOutput, bins: dict[str, float]
+) -> tuple[int, int]:
     """Write `result`, which lies on `grid`, and count its live and its dead traces.
 
     `bins` has the step that from-segy proposed for each key.
@@ -55,7 +57,7 @@ def export_regular(grid: Grid, result: Volume, output: SegyOutput, bins: dict[st
 class _Survey:
     """The headers of every node."""
 
-    def __init__(self, grid: Grid, bins: dict[str, float], is_su: bool) -> None:
+    def __init__(self, grid: SurveyGrid, bins: dict[str, float], is_su: bool) -> None:
         from scipy.spatial import KDTree
 
         self._grid, self._bins, self._is_su, headers = grid, bins, is_su, grid.headers
@@ -64,7 +66,7 @@ class _Survey:
         centred = places - places.mean(axis=0)
         self._trends = {
             key: np.linalg.lstsq(centred, known - known.mean(), rcond=1e-6)[0]
-            for key in FOLLOWING
+            for key in CARRIED_WORDS
             for known in [headers.words[key][grid.placed].astype(np.float64)]
         }
         tree, self._nearest = KDTree(places), np.empty(grid.size, np.int64)
@@ -85,9 +87,9 @@ class _Survey:
         """The words that say where `nodes` are."""
         grid, nearest = self._grid, self._nearest[nodes]
         way = self._index(nodes) - self._in_steps(grid.places[nearest])
-        rough = {key: grid.headers.words[key][nearest] + way @ self._trends[key] for key in FOLLOWING}
+        rough = {key: grid.headers.words[key][nearest] + way @ self._trends[key] for key in CARRIED_WORDS}
         if grid.file.structure.is_su:  # whose own words lie there
-            rough |= {key: 0 * rough[key] for key in FOLLOWING if words.word(key).byte > COMMON_BYTES}
+            rough |= {key: 0 * rough[key] for key in CARRIED_WORDS if words.word(key).byte > COMMON_BYTES}
         return rough | self._bin_numbers(nodes) | stations_at(key_values(grid, nodes), rough, grid.headers)
 
     def headers(self, nodes: Array, values: dict[str, Array], live: Array) -> Array:

@@ -12,7 +12,7 @@ from seisdict.files.segy.keys import MEASURES
 # Clustering is the length of the mean of exp(2πi value / step): 1 on a lattice, 0 for an even spread.
 CLUSTERED = 0.25  # as when values scatter about their nodes by a quarter of a step
 TIGHT = 0.5  # as for a fifth of a step: then the nodes are where the clusters are, whatever it costs
-HISTOGRAM_CELLS = 1 << 16
+HISTOGRAM_CELLS = 1 << 16  # over a key's span: tens for each node of the longest line
 ROUND_STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6.25, 7.5, 10)  # times a power of ten
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.files.segy.grid import Grid
+from seisdict.files.segy.grid import SurveyGrid
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import AZIMUTH, MEASURES, MIDPOINT, is_stored
 from seisdict.files.segy.spacing import KeyAxis
@@ -17,7 +17,7 @@ def renumbered(axis: KeyAxis) -> bool:
     return counts and axis.size > 1 and abs(axis.step - round(axis.step)) > 1e-4
 
 
-def key_values(grid: Grid, nodes: Array) -> dict[str, Array]:
+def key_values(grid: SurveyGrid, nodes: Array) -> dict[str, Array]:
     """The grid's keys at `nodes`, as headers can hold them."""
     index = grid.index(nodes)
     return grid.centres(nodes) | {

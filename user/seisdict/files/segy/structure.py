@@ -21,7 +21,7 @@ from seisdict.files.segy.samples import CODES, FORMATS, IEEE, SAMPLE_BYTES
 from seisdict.files.segy.words import ENDIANS, FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, Endian, Word
 from seisdict.options.segy import Reading
 
-PROBES = 16  # trace headers looked at from the start of a file, and as many again spread over it
+HEADERS_PROBED = 16  # trace headers looked at from the start of a file, and as many again spread over it
 NEVER_IN_TEXT = (1, 2, 3, 4, 6, 7, 8, *range(14, 21))  # control codes of both ASCII and EBCDIC
 LAST_STANZA = "endtext"
 
@@ -207,8 +207,8 @@ def _is_prose(block: Array) -> bool:
 def _marks(file: Bytes, structure: Structure) -> list[int]:
     """Where some trace headers should be: the number of samples, or else the interval, unless both are 0."""
     headers = (structure.end - structure.start - TRACE_HEADER_BYTES) // structure.width + 1
-    spread = (index * (headers - 1) // PROBES for index in range(PROBES + 1) if headers > 0)
-    probes = {*range(min(headers, PROBES)), *spread}
+    spread = (index * (headers - 1) // HEADERS_PROBED for index in range(HEADERS_PROBED + 1) if headers > 0)
+    probes = {*range(min(headers, HEADERS_PROBED)), *spread}
     rows = [file.read(structure.start + probe * structure.width, TRACE_HEADER_BYTES) for probe in probes]
     both = (words.TRACE_SAMPLES, words.TRACE_INTERVAL)
     pairs = ([int(word.get(row, structure.endian)) for word in both] for row in rows)

@@ -11,8 +11,8 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.files.places import CHUNK_BYTES
 from seisdict.files.segy import words
-from seisdict.files.segy.file import CHUNK_BYTES
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import is_stored
 from seisdict.files.segy.samples import CODES, DOUBLE, IBM, IEEE, encode
