@@ -15,7 +15,7 @@ from seisdict.files.rsf.header import Axis
 from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.writing import EMBEDDED, create_rsf
 from seisdict.options.qc import PlantOptions
-from seisdict.qc.planting import REACH, Reflections, spaced_times
+from seisdict.qc.planting import WAVELET_REACH, Reflections, spaced_times
 from seisdict.survey.layout import Layout
 from seisdict.survey.volumes import Volume, slabs
 
@@ -33,7 +33,7 @@ def reflections_for(source: RsfInput, options: PlantOptions) -> Reflections:
     times = spaced_times(time.n, options.events, frequency)
     if not len(times):
         raise SeisdictError(
-            f"{stated} leaves no room for a wavelet of {2 * REACH:g} periods in {time.n} samples; "
+            f"{stated} leaves no room for a wavelet of {2 * WAVELET_REACH:g} periods in {time.n} samples; "
             "give a higher frequency="
         )
     traces = Layout.whole(source.shape).shape[-2]
