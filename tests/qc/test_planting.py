@@ -69,4 +69,4 @@ def test_nothing_depends_on_how_much_is_held(monkeypatch):
 def test_wavelets_never_overlap(samples, count, frequency):
     times = spaced_times(samples, count, frequency)
     assert len(times) <= count
-    assert (np.diff(times) * frequency >= 2 * planting.REACH - 1e-9).all()
+    assert (np.diff(times) * frequency >= 2 * planting.WAVELET_REACH - 1e-9).all()
