@@ -63,3 +63,13 @@ def boxes(grid):
 
 def as_patches(rows, patch):
     return Patches(rows.reshape(-1, *patch[1:]), patch, np.arange(len(rows)) * rows.shape[1])
+
+
+def blended(grid, taper, filtered):
+    """`filtered` maps a box to its patch and that patch's weight."""
+    total, cover = np.zeros((2, *grid.shape))
+    for box in boxes(grid):
+        patch, weight = filtered(box)
+        total[box] += weight * taper * patch.reshape(grid.patch)
+        cover[box] += weight * taper
+    return total / cover

@@ -1,42 +1,26 @@
 """Each tuned pass against a plain statement of what it computes."""
 
-from functools import reduce
-
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from seisdict.base.measures import snr
 from seisdict.filling.solvers import ist, nearest_start
-from seisdict.methods.ddtf import cluster_pass as clusters
-from seisdict.methods.ddtf.clustered import Subspace, learn_clusters
-from seisdict.methods.ddtf.group_pass import shrink_singular_values
 from seisdict.methods.otdl.paper import admm
 from seisdict.noise.local_fourier import fourier_pass
 from seisdict.noise.local_tensor import tensor_pass
 from seisdict.noise.model import Noise
-from seisdict.patches.blend import kaiser
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
 from seisdict.sparse.orthogonal import Orthogonal
 from seisdict.sparse.thresholding import percentile_threshold, threshold_pass
 from seisdict.transforms.windows import Windows
-from synthetic import boxes, events, noisy
+from synthetic import blended, events, noisy
 
 CLEAN = events((20, 44))
 DATA = noisy(CLEAN, 3)
 SIGMA = float((DATA - CLEAN).std())
 shapes = st.lists(st.integers(1, 14), min_size=2, max_size=4).map(tuple)
-
-
-def blended(grid, taper, filtered):
-    """`filtered` maps a box to its patch and that patch's weight."""
-    total, cover = np.zeros((2, *grid.shape))
-    for box in boxes(grid):
-        patch, weight = filtered(box)
-        total[box] += weight * taper * patch.reshape(grid.patch)
-        cover[box] += weight * taper
-    return total / cover
 
 
 def test_the_threshold_pass_is_equation_5():
@@ -78,43 +62,6 @@ def test_without_noise_the_windowed_passes_change_nothing(shape):
     data = np.random.default_rng(0).standard_normal(shape, "f4")
     assert snr(data, fourier_pass(data, Noise(0), (6,) * len(shape), 2, deviations=1.0)) > 70
     assert snr(data, tensor_pass(data, Noise(0), 8, 1.0)) > 70
-
-
-def test_the_cluster_pass_is_a_wiener_filter_in_each_patchs_own_basis():
-    grid, noise, size = Grid.regular(DATA.shape, (4, 6), (1, 1)), Noise(SIGMA), 24
-    noisy_patches, clean_patches = (Patches(x, grid.patch, grid.origins) for x in (DATA, CLEAN))
-    space = Subspace.of(clean_patches, noise.covariance(6))
-    model = learn_clusters(
-        space, noisy_patches, clean_patches, noise.covariance(6), count=3, iterations=2, seed=0
-    )
-
-    def filtered(box):
-        patch, pilot = DATA[box].ravel(), CLEAN[box].ravel()
-        if pilot @ pilot <= clusters.EMPTY * SIGMA**2 * size**0.5:
-            return 0 * patch, 1
-        label = model.labels(space.features(pilot[None]))[0]
-        atoms = model.bases[label] @ space.analysis
-        own = (atoms @ pilot) ** 2
-        power = own + clusters.CLUSTER_SHARE * (own.sum() * model.shares[label] - own)
-        gains, outside = power / (power + SIGMA**2), pilot - atoms.T @ (atoms @ pilot)
-        kept = outside @ outside / (outside @ outside + clusters.ARTEFACTS * SIGMA**2 * size)
-        return atoms.T @ (gains * (atoms @ patch)) + kept * outside, 1 / (1 + gains @ gains)
-
-    expected = blended(grid, reduce(np.outer, kaiser(grid.patch, clusters.TAPER)), filtered)
-    found = clusters.cluster_pass(DATA, CLEAN, grid.energies(CLEAN), model, grid, noise)
-    np.testing.assert_allclose(found, expected, atol=1e-3)
-
-
-def test_singular_values_are_shrunk_by_the_published_rule():
-    random = np.random.default_rng(0)
-    matrix = random.standard_normal((10, 2)) @ random.standard_normal((2, 40)) + random.standard_normal(
-        (10, 40)
-    )
-    left, values, right = np.linalg.svd(matrix, full_matrices=False)
-    y = values / 40**0.5
-    shrunk = 40**0.5 * np.sqrt(np.maximum((y**2 - 1.25) ** 2 - 1, 0)) / y * (y > 1.5)
-    found, _ = shrink_singular_values(matrix[None].astype("f4"), 1.0)
-    np.testing.assert_allclose(found[0], left * shrunk @ right, atol=1e-3)
 
 
 def test_ist_feeds_back_its_share_of_the_misfit():

@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from seisdict.base.threads import using_threads
-from seisdict.methods.ddtf.matching import most_similar
 from seisdict.methods.mcddtf.paper import amplitude_envelope, patch_variances, selected
 from seisdict.patches.blend import filter_patches, kaiser
 from seisdict.patches.grid import Grid
@@ -91,10 +90,21 @@ def test_no_training_patch_holds_a_dead_sample():
     assert Patches(live.astype("f4"), grid.patch, Selection().origins(grid, live, 0)).rows().all()
 
 
-@given(st.integers(0, 11), st.integers(0, 19))
-def test_groups_are_the_nearest_patches_within_reach(x, t):
-    features = field((12, 5, 20))
-    distances = np.sum((features - features[x, :, t][:, None]) ** 2, axis=1)
-    distances[np.logical_or.outer(abs(np.arange(12) - x) > 3, abs(np.arange(20) - t) > 4)] = np.inf
-    group = most_similar(features, np.array([[x, t]]), (3, 4), 8)[0]
-    np.testing.assert_array_equal(group, np.argsort(distances, axis=None)[:8])
+@given(grids(), st.integers(1, 70))
+def test_products_in_place_are_those_of_the_rows(grid, width):
+    patches = Patches(field(grid.shape), grid.patch, grid.origins[::3])
+    rows = patches.rows()
+    atoms, codes = field((rows.shape[1], width), 1), field((len(rows), width), 2)
+    np.testing.assert_allclose(patches.times(atoms), rows @ atoms, atol=2e-3)
+    np.testing.assert_allclose(patches.transposed_times(codes), rows.T @ codes, atol=2e-3)
+
+
+@given(grids())
+def test_staggered_patches_cover_every_sample(grid):
+    assert grid.spread(grid.staggered(), kaiser(grid.patch)).all()
+
+
+def test_staggered_patches_are_half_of_a_dense_grid():
+    used = Grid.regular((30, 200), (6, 8), (2, 2)).staggered()[:, 1:-1]
+    assert (used[1:] != used[:-1]).all()
+    assert (used[:, 1:] != used[:, :-1]).all()

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from seisdict.methods.ddtf.clustered import Clustered, Subspace, learn_clusters
+from seisdict.methods.ddtf.clustered import Clustered, learn_clusters
+from seisdict.methods.ddtf.subspace import Rank, Subspace
 from seisdict.noise.model import Noise
 from seisdict.sparse import shrinkage
 from seisdict.sparse.orthogonal import Orthogonal, learn, polar_factor
@@ -70,12 +71,11 @@ def test_clusters_find_planted_subspaces_through_noise_and_survive_saving():
     planes, truth = turned(np.eye(24), 3)[:6].reshape(3, 2, 24), random.integers(3, size=3000)
     clean = np.einsum("na,nas->ns", 3 * random.standard_normal((3000, 2)), planes[truth]).astype("f4")
     pilot, noisy = (as_patches(x, (4, 6)) for x in (clean, clean + random.standard_normal(clean.shape, "f4")))
-    space = Subspace.of(pilot, np.eye(6, dtype="f4"))
-    assert len(space.analysis) == 6
+    space = Subspace.of(pilot, np.eye(6, dtype="f4"), Rank(6, 6, 0))
     model = learn_clusters(space, noisy, pilot, np.eye(6, dtype="f4"), count=6, iterations=5, seed=0)
     model = Clustered.from_dictionary(model.to_dictionary())
-    features = space.features(clean)
+    features = clean @ space.columns
     for basis in model.bases:
         np.testing.assert_allclose(basis @ basis.T, np.eye(6), atol=1e-4)
-    held = np.einsum("nar,nr->na", model.bases[model.labels(features), :2], features)
+    held = np.einsum("nar,nr->na", model.bases[model.classifier.labels(features), :2], features)
     assert np.sum(held**2) > 0.99 * np.sum(clean**2)

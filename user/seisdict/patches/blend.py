@@ -14,14 +14,20 @@ from seisdict.patches.rows import Patches, block_length
 
 # Rows of each field in; the filtered rows and a positive weight for each out.
 Filter = Callable[..., tuple[Array, Array]]
+# Patches of each field, those to add to, and their flat numbers in the grid in; their weights out.
+BlockAdder = Callable[[list[Patches], Patches, Array], Array]
 
-BLOCKS_PER_BOX = 16
+BLOCKS_PER_BOX = 16  # a box is one thread's task: large enough that copying its margins costs little
 FEWEST_BOXES = 8  # so that small gathers use several cores too
 
 
 def kaiser(patch: Shape, beta: float = 2.0) -> tuple[Array, ...]:
     """One taper an axis; `beta=0` is no taper."""
     return tuple(np.kaiser(size, beta).astype(np.float32) for size in patch)
+
+
+def flat_taper(tapers: tuple[Array, ...]) -> Array:
+    return reduce(np.multiply.outer, tapers).ravel()
 
 
 def filter_patches(
@@ -43,27 +49,40 @@ def filter_patches(
     Σ Pᵢᵀ wᵢ h F(Pᵢ g) / Σ Pᵢᵀ wᵢ h.
     """
     tapers = tapers or kaiser(grid.patch, 0)
-    taper = reduce(np.multiply.outer, tapers).ravel()
-    length = length or block_length(grid.patch)
+    taper = flat_taper(tapers)
 
-    def filter_box(box: tuple[slice, ...]) -> tuple[tuple[slice, ...], Array, Array]:
-        region, part = grid.part(box)
-        chosen = np.arange(math.prod(part.counts)) if active is None else np.flatnonzero(active[box])
-        origins = part.origins[chosen]
-        sources = [Patches(np.ascontiguousarray(f[region], np.float32), grid.patch, origins) for f in fields]
-        target = Patches(np.zeros(part.shape, np.float32), grid.patch, origins)
-        weights = np.ones(math.prod(part.counts), np.float32)
-        for block in target.blocks(length):
-            rows, weight = filter_rows(*(source.rows(block) for source in sources))
-            target.add(rows, weight, taper, block)
-            weights[chosen[block]] = weight
-        return region, target.data, weights.reshape(part.counts)
+    def filter_block(sources: list[Patches], target: Patches, _: Array) -> Array:
+        rows, weights = filter_rows(*(source.rows() for source in sources))
+        target.add(rows, weights, taper)
+        return weights
 
-    per_box = min(BLOCKS_PER_BOX * block_length(grid.patch), -(-math.prod(grid.counts) // FEWEST_BOXES))
-    boxes = list(grid.boxes(max(per_box, 2 * length)))
-    total, weights = np.zeros(grid.shape, np.float32), np.empty(grid.counts, np.float32)
-    for box, (region, part, weight) in zip(steps(boxes), in_parallel(filter_box, boxes), strict=True):
-        total[region] += part
-        weights[box] = weight
+    total, weights = summed_patches(grid, fields, filter_block, length or block_length(grid.patch), active)
     total /= grid.spread(weights, tapers)
     return total
+
+
+def summed_patches(
+    grid: Grid, fields: Sequence[Array], add_block: BlockAdder, length: int, active: Array | None = None
+) -> tuple[Array, Array]:
+    """The sum of what `add_block` adds, `length` patches at a time, and the weights in the grid's shape."""
+    numbers = np.arange(math.prod(grid.counts)).reshape(grid.counts)
+    weights = np.ones(numbers.size, np.float32)
+
+    def sum_box(box: tuple[slice, ...]) -> tuple[tuple[slice, ...], Array]:
+        region, part = grid.part(box)
+        chosen = np.s_[:] if active is None else np.flatnonzero(active[box])
+        origins, own = part.origins[chosen], numbers[box].ravel()[chosen]
+        sources = [np.ascontiguousarray(field[region], np.float32) for field in fields]
+        target = np.zeros(part.shape, np.float32)
+        for first in range(0, len(own), length):
+            block = slice(first, first + length)
+            *given, added = (Patches(each, grid.patch, origins[block]) for each in (*sources, target))
+            weights[own[block]] = add_block(given, added, own[block])
+        return region, target
+
+    per_box = min(BLOCKS_PER_BOX * block_length(grid.patch), -(-numbers.size // FEWEST_BOXES))
+    boxes = list(grid.boxes(max(per_box, 2 * length)))
+    total = np.zeros(grid.shape, np.float32)
+    for _, (region, part) in zip(steps(boxes), in_parallel(sum_box, boxes), strict=True):
+        total[region] += part
+    return total, weights.reshape(grid.counts)

@@ -45,6 +45,17 @@ class Grid:
         """Flat offset of each patch's first sample."""
         return flat_offsets(self.starts, self.shape)
 
+    def staggered(self) -> Array:
+        """True for every other patch, as on a chessboard, if those alone cover the array; else for all.
+
+        Half of the patches blend nearly as well as all of them, and better than a grid that much coarser.
+        """
+        if (self.starts[-1][2:] - self.starts[-1][:-2] > self.patch[-1]).any():
+            return np.ones(self.counts, bool)
+        black = reduce(np.not_equal.outer, [np.arange(count) % 2 == 1 for count in self.counts])
+        black[..., 0] = black[..., -1] = True
+        return np.asarray(black)
+
     def boxes(self, patches: int) -> Iterator[tuple[slice, ...]]:
         """Cut the grid into compact boxes of at most `patches` patches, as slices of `starts`."""
         cuts = [1] * len(self.shape)

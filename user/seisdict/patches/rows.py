@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 from typing import TypeVar
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.kernels import kernel
+from seisdict.base.products import product_at
 from seisdict.base.threads import in_parallel
 from seisdict.patches.grid import flat_offsets
 
@@ -34,10 +35,13 @@ class Patches:
     def __len__(self) -> int:
         return len(self.origins)
 
-    @cached_property
+    @property
+    def _samples(self) -> Array:
+        return sample_offsets(self.patch, self.data.shape)
+
+    @property
     def _traces(self) -> Array:
-        indices = (*(np.arange(size) for size in self.patch[:-1]), np.zeros(1))
-        return flat_offsets(indices, self.data.shape)
+        return sample_offsets((*self.patch[:-1], 1), self.data.shape)
 
     def rows(self, which: slice | Array = np.s_[:]) -> Array:
         """The patches `which`, one a row."""
@@ -45,6 +49,21 @@ class Patches:
         rows = np.empty((len(origins), math.prod(self.patch)), np.float32)
         _gather(self.data.reshape(-1), origins, self._traces, rows)
         return rows
+
+    def times(self, matrix: Array, which: slice | Array = np.s_[:]) -> Array:
+        """`rows(which) @ matrix`, without the rows."""
+        return self._product(self.origins[which], self._samples, matrix)
+
+    def transposed_times(self, matrix: Array, which: slice | Array = np.s_[:]) -> Array:
+        """`rows(which).T @ matrix`, without the rows."""
+        return self._product(self._samples, self.origins[which], matrix)
+
+    def _product(self, rows: Array, columns: Array, matrix: Array) -> Array:
+        out = np.empty((len(rows), matrix.shape[1]), np.float32)
+        rows, columns = np.ascontiguousarray(rows), np.ascontiguousarray(columns)
+        starts = np.arange(0, matrix.size, matrix.shape[1])
+        product_at(self.data.reshape(-1), rows, columns, matrix.ravel(), starts, out)
+        return out
 
     def add(self, rows: Array, weights: Array, taper: Array, which: slice | Array = np.s_[:]) -> None:
         """Add `rows`, each times its weight and the flat `taper`, to the data where `which` lie."""
@@ -57,6 +76,12 @@ class Patches:
     def map(self, work: Callable[[Array], Outcome], length: int | None = None) -> Iterator[Outcome]:
         """`work` on each block of rows, in parallel: the full patch matrix never exists."""
         return in_parallel(lambda block: work(self.rows(block)), self.blocks(length))
+
+
+@lru_cache(maxsize=16)
+def sample_offsets(patch: Shape, shape: Shape) -> Array:
+    """Of each sample of a patch from its first, in a C-ordered array of `shape`."""
+    return flat_offsets(tuple(np.arange(size) for size in patch), shape)
 
 
 # Unsigned offsets spare Numba its test for negative indices, which would stop vectorisation.

@@ -6,53 +6,87 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.kernels import kernel
+from seisdict.base.products import product, product_at, row_offsets
 from seisdict.methods.ddtf.clustered import Clustered
 from seisdict.noise.model import FAINTEST, Noise
-from seisdict.patches.blend import filter_patches, kaiser
+from seisdict.patches.blend import flat_taper, kaiser, summed_patches
 from seisdict.patches.grid import Grid
+from seisdict.patches.rows import Patches, block_length
 from seisdict.sparse.shrinkage import trust, wiener
 
 CLUSTER_SHARE = 0.2  # of the expected power comes from the cluster, the rest from the pilot's own patch
-TAPER = 4.0  # Kaiser's β
+TAPER = 3.5  # Kaiser's β: a patch is estimated best at its centre
 EMPTY = 0.35  # a pilot patch of N samples with less energy than this times σ²√N is skipped
-ARTEFACTS = 0.03  # outside the subspace, less power than this times σ² is taken for the pilot's own error
-BLOCK_SAMPLES, MOST_ROWS = 1 << 20, 1536
+ARTEFACTS = 0.04  # outside the subspace, less power than this times σ² is taken for the pilot's own error
+FEWEST_ROWS, MOST_ROWS = 96, 1536  # patches filtered at once: several to a cluster, yet within the cache
+SAMPLES_AT_ONCE = 1 << 20  # in those patches, between these limits, so that large ones make enough tasks
 
 
 def cluster_pass(
-    data: Array, pilot: Array, energies: Array, model: Clustered, grid: Grid, noise: Noise
+    data: Array, pilot: Array, energies: Array, model: Clustered, grid: Grid, used: Array, noise: Noise
 ) -> Array:
     """Scale each coefficient by s / (s + σ²), with s the power that the `pilot` and the cluster expect.
 
-    `energies` are those of the pilot's patches.
+    `energies` are those of the pilot's patches, and only the patches of the grid that are `used` are blended.
     """
-    space, size = model.subspace, math.prod(grid.patch)
+    space, size, tapers = model.subspace, math.prod(grid.patch), kaiser(grid.patch, TAPER)
     covariance = space.noise(noise.covariance(space.patch[-1]))
     variances = np.maximum(np.sum(model.bases @ covariance * model.bases, axis=2), np.float32(FAINTEST))
-    gram = space.synthesis @ space.synthesis.T
+    gram, transposed = space.synthesis @ space.synthesis.T, np.ascontiguousarray(model.bases.swapaxes(1, 2))
     artefacts = np.float32(ARTEFACTS * noise.sigma**2 * size + FAINTEST)
+    classifier, taper, kept = model.classifier, flat_taper(tapers), np.zeros(energies.size, np.float32)
 
-    def shrink(rows: Array, pilot_rows: Array) -> tuple[Array, Array]:
-        features, guide = space.features(rows), space.features(pilot_rows)
-        labels, passed = model.labels(guide), np.empty(len(rows), np.float32)
-        order = np.argsort(labels, kind="stable")
-        edges = np.searchsorted(labels[order], np.arange(len(model.bases) + 1))
-        for label in np.flatnonzero(np.diff(edges)):
-            mine, basis = order[edges[label] : edges[label + 1]], model.bases[label]
-            coefficients = features[mine] @ basis.T
-            power = _expected_power(guide[mine] @ basis.T, model.shares[label])
-            passed[mine] = wiener(coefficients, power, variances[label])
-            features[mine] = coefficients @ basis
-        # What the pilot holds outside the subspace is kept where it is too strong to be an artefact.
-        outside = np.maximum(np.vecdot(pilot_rows, pilot_rows) - np.vecdot(guide @ gram, guide), 0)
-        kept = outside / (outside + artefacts)
-        np.matmul(features - kept[:, None] * guide, space.synthesis, out=rows)
-        _add_scaled(rows, kept, pilot_rows)
-        return rows, trust(passed, variances)
+    def add_block(sources: list[Patches], target: Patches, numbers: Array) -> Array:
+        features, guide = (each.times(space.columns) for each in sources)
+        labels = classifier.labels(guide)
+        passed = _shrink(features, guide, labels, model.bases, transposed, model.shares, variances)
+        weights = trust(passed, variances)
+        # What the pilot holds outside the subspace is kept where it is too strong to be an artefact:
+        # that share of the whole pilot is added below, and of its part in the subspace taken away here.
+        outside = np.maximum(energies.ravel()[numbers] - np.vecdot(product(guide, gram), guide), 0)
+        kept[numbers] = outside / (outside + artefacts)
+        features -= kept[numbers, None] * guide
+        for block in target.blocks(max(FEWEST_ROWS, block_length(grid.patch))):
+            target.add(space.patches(features[block]), weights[block], taper, block)
+        return weights
 
-    active = energies > EMPTY * noise.sigma**2 * size**0.5
-    length = min(MOST_ROWS, max(64, BLOCK_SAMPLES // size))
-    return filter_patches(grid, [data, pilot], shrink, kaiser(grid.patch, TAPER), length, active)
+    active = used & (energies > EMPTY * noise.sigma**2 * size**0.5)
+    length = min(max(SAMPLES_AT_ONCE // size, FEWEST_ROWS), MOST_ROWS)
+    total, weights = summed_patches(grid, [data, pilot], add_block, length, active)
+    total += pilot * grid.spread(weights * kept.reshape(grid.counts), tapers)
+    total /= grid.spread(weights * used, tapers)
+    return total
+
+
+@kernel
+def _shrink(
+    features: Array,
+    guide: Array,
+    labels: Array,
+    bases: Array,
+    transposed: Array,
+    shares: Array,
+    variances: Array,
+) -> Array:
+    """Wiener filter the `features` in place, a cluster at a time; return the noise that each row passed."""
+    count, rank = features.shape
+    passed, mine = np.empty(count, np.float32), np.empty(count + 1, np.int64)
+    columns, starts = row_offsets(rank, 1), row_offsets(rank, rank)
+    for label in range(len(bases)):
+        found = 0
+        for row in range(count):
+            mine[found] = row * rank
+            found += labels[row] == label
+        coefficients, expected = np.empty((found, rank), np.float32), np.empty((found, rank), np.float32)
+        product_at(features.ravel(), mine[:found], columns, transposed[label].ravel(), starts, coefficients)
+        product_at(guide.ravel(), mine[:found], columns, transposed[label].ravel(), starts, expected)
+        noise = wiener(coefficients, _expected_power(expected, shares[label]), variances[label])
+        shrunk = product(coefficients, bases[label])
+        for index in range(found):
+            passed[mine[index] // rank], target = noise[index], features[mine[index] // rank]
+            for feature in range(rank):
+                target[feature] = shrunk[index, feature]
+    return passed
 
 
 @kernel
@@ -65,11 +99,3 @@ def _expected_power(guide: Array, shares: Array) -> Array:
             own = guide[row, atom] ** 2
             guide[row, atom] = own + np.float32(CLUSTER_SHARE) * (energy * shares[atom] - own)
     return guide
-
-
-@kernel
-def _add_scaled(total: Array, scales: Array, rows: Array) -> None:
-    for row in range(len(rows)):
-        scale = scales[row]
-        for column in range(rows.shape[1]):
-            total[row, column] += scale * rows[row, column]

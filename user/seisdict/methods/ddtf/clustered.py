@@ -1,62 +1,28 @@
 """Several orthogonal dictionaries, one for each cluster of patches, in the subspace that holds the signal."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from seisdict.base.arrays import Array, Shape
+from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
+from seisdict.base.kernels import kernel
+from seisdict.base.products import CACHED_ROWS, product_at, row_offsets
 from seisdict.base.progress import steps
 from seisdict.base.threads import in_parallel
+from seisdict.base.vectors import LANES, load, repeat, store
+from seisdict.methods.ddtf.subspace import Subspace, projected
 from seisdict.patches.rows import Patches
 from seisdict.sparse.dictionary import Dictionary
 
 KIND = "clustered"
-FAINTEST_ATOM = 0.01  # signal variance, against the noise's, below which an atom is dropped
-MOST_ATOMS = 100
-SUBSPACE_PATCHES = 4000
-DECIDING_ATOMS = 16  # of each cluster: the ones by which a patch is assigned
+SHOWN_ATOMS = 16  # of each cluster, in a saved dictionary's picture
+DECIDING_FEATURES = 32  # the leading ones, by which a patch is assigned: all of them gain 0.01 dB
+DECIDING_ATOMS = 16  # of each cluster, in those features: the rest hold less than SPREAD
 SPREAD = 0.1  # share of a patch's energy that may lie anywhere, whatever its cluster
-PATCHES_A_CLUSTER = 200
-BLOCK = 1024
-WHITENING_FLOOR = 0.05  # of the noise's mean power: fainter noise is not raised to the common level
-
-
-@dataclass(frozen=True, eq=False)
-class Subspace:
-    """The leading principal components of the signal, scaled so that noise in them is white.
-
-    Most of a patch's dimensions hold only noise; leaving them out is what makes the rest affordable.
-    """
-
-    analysis: Array  # (rank, samples)
-    synthesis: Array  # the same shape; analysis @ synthesis.T is the identity
-    patch: Shape
-
-    @classmethod
-    def of(cls, pilot: Patches, covariance: Array) -> "Subspace":
-        """For patches of a `pilot` estimate, and noise with this `covariance` in time."""
-        some = Patches(pilot.data, pilot.patch, pilot.origins[:: -(-len(pilot) // SUBSPACE_PATCHES)])
-        variances, atoms = _principal_components(some)
-        level = np.trace(covariance) / len(covariance)
-        atoms = atoms[: max(2, np.count_nonzero(variances > FAINTEST_ATOM * level))]
-        noise, turn = np.linalg.eigh(_noise_in(atoms, covariance) / level)
-        deviations = np.sqrt(np.maximum(noise, WHITENING_FLOOR))
-        whiten, colour = (turn / deviations) @ turn.T, (turn * deviations) @ turn.T
-        return cls((whiten @ atoms).astype(np.float32), (colour @ atoms).astype(np.float32), pilot.patch)
-
-    @cached_property
-    def _columns(self) -> Array:
-        return np.ascontiguousarray(self.analysis.T)
-
-    def features(self, rows: Array) -> Array:
-        return rows @ self._columns
-
-    def noise(self, covariance: Array) -> Array:
-        """The covariance of the features, for noise with this `covariance` in time."""
-        return _noise_in(self.analysis, covariance)
+PATCHES_A_CLUSTER = 200  # at least: twice the most atoms, or their covariance means little
+LABELS_A_TASK = 1536  # of one thread: about half a millisecond
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,23 +47,35 @@ class Clustered:
     def to_dictionary(self) -> Dictionary:
         """The leading atoms of each cluster are spelled out for the user to look at."""
         space = self.subspace
-        atoms = (self.bases[:, :16] @ space.synthesis).reshape(-1, *space.patch)
+        atoms = (self.bases[:, :SHOWN_ATOMS] @ space.synthesis).reshape(-1, *space.patch)
         arrays = {"analysis": space.analysis, "synthesis": space.synthesis}
         return Dictionary(KIND, atoms, {**arrays, "bases": self.bases, "shares": self.shares})
 
     @cached_property
-    def _likelihood(self) -> tuple[Array, Array]:
-        rank = self.shares.shape[1]
-        ratios = self.shares[:, :DECIDING_ATOMS] * np.float32(rank / SPREAD)
+    def classifier(self) -> "Classifier":
+        leading = self.bases[:, :, :DECIDING_FEATURES]
+        covariances = leading.swapaxes(1, 2) @ (self.shares[:, :, None] * leading)
+        return Classifier.of(*_components(covariances), self.shares.shape[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    """Finds the cluster under whose Gaussian a patch's shape, whatever its amplitude, is likeliest."""
+
+    directions: Array  # (feature, atom and cluster)
+    volumes: Array  # the log determinant of each cluster's covariance
+
+    @classmethod
+    def of(cls, bases: Array, shares: Array, rank: int) -> "Classifier":
+        ratios = shares[:, :DECIDING_ATOMS] * np.float32(rank / SPREAD)
         scales = np.sqrt(ratios / (1 + ratios) * np.float32(rank / SPREAD))
-        scaled = self.bases[:, :DECIDING_ATOMS] * scales[:, :, None]
-        return np.ascontiguousarray(scaled.reshape(-1, rank).T), np.log1p(ratios).sum(axis=1)
+        directions = (bases[:, :DECIDING_ATOMS] * scales[:, :, None]).T
+        return cls(
+            np.ascontiguousarray(directions).reshape(len(directions), -1), np.log1p(ratios).sum(axis=1)
+        )
 
     def labels(self, features: Array) -> Array:
-        """The cluster under whose Gaussian each patch's shape, whatever its amplitude, is likeliest."""
-        scaled, volumes = self._likelihood
-        along = (_shapes(features) @ scaled).reshape(len(features), len(volumes), -1)
-        return np.argmax(np.einsum("nka,nka->nk", along, along) - volumes, axis=1)
+        return _likeliest(np.ascontiguousarray(features, np.float32), self.directions, self.volumes)
 
 
 def learn_clusters(
@@ -110,58 +88,66 @@ def learn_clusters(
     iterations: int,
     seed: int,
 ) -> Clustered:
-    """Group the `pilot` patches by shape, then fit each group's atoms to the same `noisy` patches.
+    """Sort the `pilot` patches by shape, then fit each cluster's atoms to the same `noisy` patches.
 
     Notes
     -----
     Assignment and principal components alternate, as in k-means. The last fit is to the noisy patches,
     less the noise's covariance, because they still hold what the pilot lost.
     """
-    guide, features = (np.concatenate(list(each.map(subspace.features))) for each in (pilot, noisy))
-    shapes = _shapes(guide)
+    leading = projected(pilot, subspace.columns[:, :DECIDING_FEATURES])
+    shapes = leading / np.sqrt(np.vecdot(leading, leading) + np.float32(1e-20))[:, None]
     count = max(1, min(count, len(shapes) // PATCHES_A_CLUSTER))
     seeds = shapes[np.random.default_rng(seed).choice(len(shapes), count, replace=False)]
     labels = np.argmax(np.abs(shapes @ seeds.T), axis=1)
-    blocks = [shapes[first : first + BLOCK] for first in range(0, len(shapes), BLOCK)]
+    blocks = [shapes[first : first + LABELS_A_TASK] for first in range(0, len(shapes), LABELS_A_TASK)]
     for _ in steps(range(iterations)):
-        labels = np.concatenate(list(in_parallel(_fitted(subspace, shapes, labels, 0).labels, blocks)))
-    return _fitted(subspace, features, labels, subspace.noise(covariance))
-
-
-def _fitted(subspace: Subspace, rows: Array, labels: Array, noise: Array | float) -> Clustered:
-    """The principal components of each cluster's `rows`, less the covariance of their `noise`."""
-
-    def components(label: int) -> tuple[Array, Array]:
-        own = rows[labels == label]
-        variances, atoms = np.linalg.eigh(own.T @ own / len(own) - noise)
-        variances = np.maximum(variances[::-1], 1e-20)
-        return atoms.T[::-1], variances / variances.sum()
-
-    bases, shares = zip(*in_parallel(components, np.unique(labels)), strict=True)
+        classifier = Classifier.of(*_components(_covariances(shapes, labels)), len(subspace.analysis))
+        labels = np.concatenate(list(in_parallel(classifier.labels, blocks)))
+    signal = _covariances(projected(noisy, subspace.columns), labels) - subspace.noise(covariance)
+    bases, shares = zip(*in_parallel(_components, signal), strict=True)
     return Clustered(subspace, np.array(bases, np.float32), np.array(shares, np.float32))
 
 
-def _shapes(features: Array) -> Array:
-    return features / np.sqrt(np.einsum("nr,nr->n", features, features) + np.float32(1e-20))[:, None]
+def _covariances(rows: Array, labels: Array) -> Array:
+    """One for each cluster that has rows."""
+    members = (rows[labels == label] for label in np.flatnonzero(np.bincount(labels)))
+    return np.array([own.T @ own / len(own) for own in members])
 
 
-def _noise_in(atoms: Array, covariance: Array) -> Array:
-    return (atoms.reshape(-1, len(covariance)) @ covariance).reshape(atoms.shape) @ atoms.T
+def _components(covariances: Array) -> tuple[Array, Array]:
+    """Atoms as rows, strongest first, and each one's share of the energy."""
+    variances, atoms = np.linalg.eigh(covariances)
+    variances = np.maximum(variances[..., ::-1], 1e-20)
+    return atoms.swapaxes(-1, -2)[..., ::-1, :], variances / variances.sum(axis=-1, keepdims=True)
 
 
-def _principal_components(patches: Patches) -> tuple[Array, Array]:
-    """At most MOST_ATOMS variances and unit atoms, strongest first, by subspace iteration."""
-    size = math.prod(patches.patch)
-    span = np.random.default_rng(0).standard_normal((size, min(size, MOST_ATOMS + 28)), np.float32)
-
-    def moments(rows: Array) -> Array:
-        return rows.T @ (rows @ span)
-
-    def projected(rows: Array) -> Array:
-        features = rows @ span
-        return features.T @ features
-
-    for _ in range(2):
-        span = np.linalg.qr(np.sum(list(patches.map(moments, 512)), axis=0))[0]
-    variances, turn = np.linalg.eigh(np.sum(list(patches.map(projected, 512)), axis=0) / len(patches))
-    return variances[::-1][:MOST_ATOMS], (span @ turn).T[::-1][:MOST_ATOMS]
+@kernel
+def _likeliest(features: Array, directions: Array, volumes: Array) -> Array:
+    """For each row f, the k with the largest Σₐ (f · directions[:, a, k])² / ‖f‖² − volumes[k]."""
+    (depth, width), clusters = directions.shape, len(volumes)
+    labels = np.empty(len(features), np.int64)
+    rows, columns = row_offsets(len(features), features.shape[1]), row_offsets(depth, 1)
+    starts, flat = row_offsets(depth, width), features.ravel()
+    along = np.zeros(
+        (CACHED_ROWS + 1 + LANES // width, width), np.float32
+    )  # with room to read past its last row
+    fits = np.empty(clusters + LANES, np.float32)
+    for top in range(0, len(features), CACHED_ROWS):
+        some = rows[top : top + CACHED_ROWS]
+        product_at(flat, some, columns, directions.ravel(), starts, along[: len(some)])
+        for row in range(len(some)):
+            for first in range(0, clusters, LANES):
+                total = repeat(0)
+                for offset in range(row * width + first, (row + 1) * width + first, clusters):
+                    total += load(along, offset) * load(along, offset)
+                store(fits, first, total)
+            energy, best, label = np.float32(1e-20), np.float32(-np.inf), 0
+            for feature in range(depth):
+                energy += features[top + row, feature] ** 2
+            for cluster in range(clusters):
+                likelihood = fits[cluster] - energy * volumes[cluster]
+                label = cluster if likelihood > best else label
+                best = max(best, likelihood)
+            labels[top + row] = label
+    return labels

@@ -1,12 +1,16 @@
 """The default of sfddtf and sfmcddtf: groups of similar patches, then a dictionary for each cluster."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.methods.ddtf import clustered
 from seisdict.methods.ddtf.cluster_pass import cluster_pass
-from seisdict.methods.ddtf.clustered import Clustered, Subspace, learn_clusters
+from seisdict.methods.ddtf.clustered import Clustered, learn_clusters
 from seisdict.methods.ddtf.group_pass import group_pass
+from seisdict.methods.ddtf.subspace import Rank, Subspace
 from seisdict.noise.rough import stretched
 from seisdict.options.common import per_axis
 from seisdict.options.ddtf import DdtfOptions
@@ -16,14 +20,29 @@ from seisdict.patches.selection import Selection
 from seisdict.pipeline.pilot import Piloted, mixed
 from seisdict.sparse.dictionary import Dictionary
 
-# Patches and steps by the number of axes, time last.
-PATCHES = {2: (10, 16), 3: (8, 8, 12), 4: (6, 6, 6, 10), 5: (6, 6, 6, 6, 10)}
-STEPS = {2: (2, 2), 3: (2, 3, 3), 4: (2, 2, 2, 3), 5: (2, 2, 2, 2, 3)}
-GROUP_PATCH, GROUP_TRAINING = (8, 12), 3000
-# Training patches, clusters and iterations.
-EFFORT = {"best": (10000, 24, 4), "fast": (2000, 6, 1)}
-# The stages err differently, so a mean of them beats each.
-PILOT_SHARE, GROUP_SHARE = 0.08, 0.42
+
+class Effort(NamedTuple):
+    training: int  # patches, where the user does not say how many
+    subspace_training: int  # of those, for the principal components: ten to an atom are enough
+    clusters: int
+    iterations: int
+    rank: Rank
+
+
+# With "best", more of any of these gains under 0.05 dB.
+EFFORT = {
+    "best": Effort(10000, 1500, 24, 4, Rank(64, 128, 0.009)),
+    "fast": Effort(3000, 700, 12, 2, Rank(32, 96, 0.07)),
+}
+# By the number of axes, time last. A patch holds about two periods, and as many traces as stay affordable.
+PATCHES = {2: (12, 18), 3: (8, 8, 12), 4: (6, 6, 6, 10), 5: (6, 6, 6, 6, 10)}
+STEPS = {2: (2, 2), 3: (2, 3, 3), 4: (2, 2, 2, 3), 5: (2, 2, 2, 2, 3)}  # twice these with preset=fast
+STAGGERED = (2, 4, 5)  # numbers of axes at which half of those patches do as well; cubes would lose 0.1 dB
+GROUP_PATCH = (7, 12)  # traces and samples: smaller than a cluster's, so that more patches are alike
+GROUP_TRAINING_STEP = (3, 3)  # traces and samples between the patches that the subspace may learn from
+GROUP_RANK = Rank(64, 96, 0.1)  # each further atom adds noise to every group, so faint ones do harm
+# Shares of the result. The stages err differently, so a mean of them beats each.
+PILOT_SHARE, GROUP_SHARE = 0.06, 0.4
 
 
 class ClusterLearner:
@@ -54,7 +73,9 @@ class ClusterLearner:
         energies = grid.energies(start.pilot)
         if self._model is None:
             self._model = self._learned(start, usable, grid, energies)
-        return cluster_pass(start.data, start.pilot, energies, self._model, grid, start.noise)
+        staggered = len(grid.shape) in STAGGERED and not self._fast and self._options.step is None
+        used = grid.staggered() if staggered else np.ones(grid.counts, bool)
+        return cluster_pass(start.data, start.pilot, energies, self._model, grid, used, start.noise)
 
     def _grid(self, start: Piloted) -> Grid:
         """Steps keep their usual share of the patch, whatever its size."""
@@ -68,25 +89,27 @@ class ClusterLearner:
         return Grid.regular(shape, patch, per_axis(step, patch))
 
     def _learned(self, start: Piloted, usable: Array, grid: Grid, energies: Array) -> Clustered:
-        patches, count, iterations = EFFORT[self._options.preset]
-        origins = self._selection.origins(grid, usable, patches, lambda: np.sqrt(energies))
-        noisy, pilot = Patches(start.data, grid.patch, origins), Patches(start.pilot, grid.patch, origins)
-        covariance = start.noise.covariance(grid.patch[-1])
+        effort, covariance = EFFORT[self._options.preset], start.noise.covariance(grid.patch[-1])
+        origins = self._selection.origins(grid, usable, effort.training, lambda: np.sqrt(energies))
+        some = origins[:: math.ceil(len(origins) / effort.subspace_training)]
         return learn_clusters(
-            Subspace.of(pilot, covariance),
-            noisy,
-            pilot,
+            Subspace.of(Patches(start.pilot, grid.patch, some), covariance, effort.rank),
+            Patches(start.data, grid.patch, origins),
+            Patches(start.pilot, grid.patch, origins),
             covariance,
-            count=count,
-            iterations=iterations if self._options.niter is None else self._options.niter,
+            count=effort.clusters,
+            iterations=effort.iterations if self._options.niter is None else self._options.niter,
             seed=self._options.seed,
         )
 
     def _grouped(self, start: Piloted, usable: Array) -> Array:
         shape = start.data.shape
-        grid = Grid.regular(shape, per_axis(stretched(GROUP_PATCH, start.stretch)[::-1], shape), (3, 3))
+        patch = per_axis(stretched(GROUP_PATCH, start.stretch)[::-1], shape)
+        grid = Grid.regular(shape, patch, GROUP_TRAINING_STEP)
         origins = Selection("montecarlo", self._options.seed).origins(
-            grid, usable, GROUP_TRAINING, lambda: np.sqrt(grid.energies(start.pilot))
+            grid, usable, EFFORT["best"].subspace_training, lambda: np.sqrt(grid.energies(start.pilot))
         )
-        space = Subspace.of(Patches(start.pilot, grid.patch, origins), start.noise.covariance(grid.patch[-1]))
+        space = Subspace.of(
+            Patches(start.pilot, patch, origins), start.noise.covariance(patch[-1]), GROUP_RANK
+        )
         return group_pass(start.data, start.pilot, space, start.noise)

@@ -7,61 +7,63 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.base.progress import steps
 from seisdict.base.threads import in_parallel
-from seisdict.methods.ddtf.clustered import Subspace
-from seisdict.methods.ddtf.matching import most_similar
+from seisdict.methods.ddtf.low_rank import ROWS, shrink_singular_values
+from seisdict.methods.ddtf.matching import LAGS, REACH, looks_of, most_similar
+from seisdict.methods.ddtf.subspace import Subspace
 from seisdict.noise.model import FAINTEST, Noise
-from seisdict.patches.blend import kaiser
+from seisdict.patches.blend import flat_taper, kaiser
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
 
-GROUP = 32
-REACH = (24, 15)  # traces and samples on each side of a patch in which its group is sought
-MATCHED_FEATURES = 16
-GROUPS_A_BOX = 144
-NOISE_TRUST = 0.95  # the threshold is set a little low: later stages can drop noise but not restore signal
+LEADER_STEP = 0.7  # of a patch, between those that each gather a group: a whole one loses 0.05 dB
+MATCHED_FEATURES = 16  # the leading ones, by which patches are compared: more gain nothing
+GROUPS_A_BOX = 1200  # one thread's task: wide against the reach of the search, and a few megabytes
+GROUPS_A_BLOCK = 24  # that are shrunk together, in the cache
+NOISE_TRUST = 0.95  # of its variance, a little low: later stages can drop noise but not restore signal
 
 
 def group_pass(data: Array, pilot: Array, space: Subspace, noise: Noise) -> Array:
     """Group patches by their look in the `pilot`, and shrink the singular values of each noisy group."""
-    patch = space.patch
+    patch, tapers = space.patch, kaiser(space.patch)
     every = Grid.regular(data.shape, patch, (1, 1))
-    leaders = Grid.regular(data.shape, patch, tuple(math.ceil(2 * size / 3) for size in patch))
-    origins, tapers = every.origins, kaiser(patch)
-    leading = np.ascontiguousarray(space.analysis[:MATCHED_FEATURES].T)
-    looks = np.concatenate(list(Patches(pilot, patch, origins).map(lambda rows: rows @ leading)))
-    looks = np.ascontiguousarray(looks.reshape(*every.counts, -1).swapaxes(1, 2))
-    count = min(GROUP, math.prod(min(n, reach + 1) for n, reach in zip(every.counts, REACH, strict=True)))
+    leaders = Grid.regular(data.shape, patch, tuple(math.ceil(LEADER_STEP * size) for size in patch))
+    places = np.stack(np.meshgrid(*leaders.starts, indexing="ij"), axis=-1)
+    silent = leaders.energies(data) == 0
+    taper, atoms = flat_taper(tapers), space.analysis[:MATCHED_FEATURES].reshape(-1, *patch)
+    variance = NOISE_TRUST * noise.sigma**2 + FAINTEST
 
-    def denoise_box(box: tuple[slice, ...]) -> tuple[Array, Array, Array]:
-        starts = np.meshgrid(*(s[part] for s, part in zip(leaders.starts, box, strict=True)), indexing="ij")
-        members = most_similar(looks, np.stack(starts, axis=-1).reshape(-1, 2), REACH, count).ravel()
-        features = space.features(Patches(data, patch, origins[members]).rows())
-        shrunk, ranks = shrink_singular_values(
-            features.reshape(-1, count, features.shape[1]), NOISE_TRUST * noise.sigma**2
+    def denoise_box(box: tuple[slice, ...]) -> tuple[tuple[slice, ...], Array, Array]:
+        candidates = _within_reach(places[box], every)
+        region, part = every.part(candidates)
+        noisy, guide = (np.ascontiguousarray(each[region], np.float32) for each in (data, pilot))
+        references = places[box][~silent[box]] - [each.start for each in candidates]
+        traces, times = most_similar(looks_of(guide, atoms), references, ROWS)
+        total, weights = np.zeros_like(noisy), np.empty(traces.shape, np.float32)
+        for first in range(0, len(references), GROUPS_A_BLOCK):
+            block = slice(first, first + GROUPS_A_BLOCK)
+            origins = traces[block] * part.shape[1] + times[block]
+            features = Patches(noisy, patch, origins.ravel()).times(space.columns)
+            shrunk, ranks = shrink_singular_values(features.reshape(*origins.shape, -1), variance)
+            weights[block] = 1 / (1 + ranks[:, None])
+            rows = space.patches(shrunk.reshape(features.shape))
+            Patches(total, patch, origins.ravel()).add(rows, weights[block].ravel(), taper)
+        summed = np.bincount(
+            (traces * part.counts[1] + times).ravel(), weights.ravel(), math.prod(part.counts)
         )
-        return members, shrunk.reshape(features.shape) @ space.synthesis, np.repeat(1 / (1 + ranks), count)
+        return region, total, part.spread(summed.reshape(part.counts), tapers)
 
-    total, weights = Patches(np.zeros_like(data), patch, origins), np.zeros(len(origins), np.float32)
+    total, cover = np.zeros_like(data), leaders.spread(silent, tapers)
     boxes = list(leaders.boxes(GROUPS_A_BOX))
-    for _, (members, rows, weight) in zip(steps(boxes), in_parallel(denoise_box, boxes), strict=True):
-        total.add(rows, weight, np.outer(*tapers).ravel(), members)
-        np.add.at(weights, members, weight)
-    return total.data / every.spread(weights.reshape(every.counts), tapers)
+    for _, (region, part, weights) in zip(steps(boxes), in_parallel(denoise_box, boxes), strict=True):
+        total[region] += part
+        cover[region] += weights
+    return total / cover
 
 
-def shrink_singular_values(matrices: Array, variance: float) -> tuple[Array, Array]:
-    """The best low-rank estimate of each matrix in white noise, and its effective rank.
-
-    Notes
-    -----
-    Gavish and Donoho (2017): with β the ratio of the sides, and y a singular value over σ√(longer side),
-    y becomes √((y² − β − 1)² − 4β) / y if it exceeds 1 + √β, and 0 otherwise.
-    """
-    shorter, longer = sorted(matrices.shape[1:])
-    ratio = shorter / longer
-    energies, vectors = np.linalg.eigh(matrices @ matrices.swapaxes(1, 2))
-    squares = np.maximum(
-        energies.astype(np.float64) / (longer * (variance + FAINTEST)), (1 + ratio**0.5) ** 2
+def _within_reach(places: Array, every: Grid) -> tuple[slice, ...]:
+    """The box of `every` patch that the leaders at `places` can draw from."""
+    (left, top), (right, bottom), (traces, times) = places[0, 0], places[-1, -1], every.counts
+    return (
+        slice(max(0, left - REACH), min(traces, right + REACH + 1)),
+        slice(max(0, min(top - LAGS // 2, times - LAGS)), min(times, max(bottom + LAGS // 2, LAGS))),
     )
-    gains = (np.sqrt(np.maximum((squares - ratio - 1) ** 2 - 4 * ratio, 0)) / squares).astype(np.float32)
-    return (vectors * gains[:, None]) @ (vectors.swapaxes(1, 2) @ matrices), np.sum(gains**2, axis=1)
