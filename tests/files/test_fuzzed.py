@@ -3,8 +3,9 @@
 import fuzzing
 import numpy as np
 import pytest
+import released
 from processes import embedded
-from seisdict import SeisdictError, load_dictionary
+from seisdict import Dictionary, SeisdictError, load_dictionary
 from seisdict.files.dictionaries import _checksum
 from seisdict.files.rsf.reading import read_rsf
 
@@ -34,3 +35,11 @@ def test_a_shape_that_no_array_can_have_is_refused(tmp_path, lengths):
     (tmp_path / "d.rsf").write_bytes(embedded(np.zeros((2, 2)), " ".join(f"seisdict_{key}" for key in keys)))
     with pytest.raises(SeisdictError, match="damaged"):
         load_dictionary(tmp_path / "d.rsf")
+
+
+@pytest.mark.parametrize("name", ["slope_dl-paper", "otdl-ksvd"])
+@pytest.mark.parametrize("shape", [(), (3, 0, 4), (0, 3, 4)])
+def test_atoms_without_axes_or_samples_are_refused(name, shape):
+    good = released.saved(name)
+    with pytest.raises(SeisdictError, match="dict="):
+        released.run(name, dict=Dictionary(good.kind, np.ones(shape), good.arrays))

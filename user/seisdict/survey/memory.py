@@ -48,8 +48,10 @@ NONE = Overhead()
 
 def overhead_of(options: Options, shape: Shape, saved: Dictionary | None) -> Overhead:
     """For a gather of `shape`."""
+    if saved is not None and not (saved.atoms.size and saved.atoms.ndim == len(shape) + 1):
+        return NONE  # the method will refuse it
     patch: Shape | None
-    if saved is not None and saved.atoms.ndim == len(shape) + 1:
+    if saved is not None:
         patch = saved.atoms.shape[1:]
         # As it was read, as it is held, and as the method lays it out.
         total = Overhead(per_tile=3 * sum(each.nbytes for each in (saved.atoms, *saved.arrays.values())))
