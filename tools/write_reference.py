@@ -6,6 +6,7 @@ Run `python tools/write_reference.py` after adding or changing a parameter or a 
 import re
 from pathlib import Path
 
+from defaults import DEFAULTS, PRESETS
 from functions import FUNCTIONS, function_text
 from seisdict.methods.catalogue import METHODS, Method
 from seisdict.options.common import Options
@@ -58,7 +59,15 @@ INTRODUCTION = """\
 
 Every program is a filter, `sfddtf < in.rsf > out.rsf key=value ...`, and needs no parameter. Called bare or
 with `--help` it prints its own list. One name means one thing in every program, and in the Python API.
-Where no default is shown, the preset or the data decide.
+Where no default is shown, each program's table of presets has it, or the data decide.
+
+Axis 1 is time. In Python, time is the last axis of an array, so there `ndim=` counts trailing axes, while
+lists such as `patch=` still begin with time: see [axes](python.md#axes). Without `ndim=`, all axes are
+treated together, or two by the programs that take only two.
+
+The tables of presets are for 2D gathers unless they say otherwise. With `best` and `fast`, a patch that is
+not given is lengthened in time where the signal fills little of the band, and the steps of sfddtf, sfmcddtf
+and sfotdl keep their share of the patch.
 
 | Type | Written as |
 |---|---|
@@ -96,6 +105,14 @@ def table(title: str, parameters: dict[str, Parameter], lead: str = "") -> str:
     return f"## {title}\n\n" + (f"{lead}\n\n" if lead else "") + "\n".join(rows) + "\n"
 
 
+def presets_table(method: Method) -> str:
+    rows = [f"| Default of | {' | '.join(f'`preset={each}`' for each in PRESETS)} |", "|---|---|---|---|"]
+    for row, cells in DEFAULTS[method.name].items():
+        name, _, when = row.partition(" ")
+        rows.append(f"| {f'`{name}=` {when}'.strip()} | {' | '.join(cells)} |")
+    return "\n".join(rows) + "\n"
+
+
 def reference_text() -> str:
     groups = {
         "All programs: the result": Options.parameters(),
@@ -109,7 +126,7 @@ def reference_text() -> str:
     for method in METHODS.values():
         own = {name: each for name, each in parameters_of(method).items() if common.get(name) != each}
         lead = f"{method.summary}. Up to {method.most_axes} axes are treated together."
-        parts.append(table(method.program, own, lead))
+        parts += [table(method.program, own, lead), presets_table(method)]
     return "\n".join(parts)
 
 

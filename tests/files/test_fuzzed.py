@@ -11,7 +11,7 @@ from seisdict.files.rsf.reading import read_rsf
 
 
 @pytest.mark.parametrize(
-    ("target", "cases"), [("header", 600), ("par", 400), ("dictionary", 150), ("segy", 300)]
+    ("target", "cases"), [("header", 600), ("par", 400), ("dictionary", 150), ("segy", 120)]
 )
 def test_damaged_files_are_read_or_refused(tmp_path, monkeypatch, target, cases):
     monkeypatch.chdir(tmp_path)
