@@ -31,8 +31,8 @@ class Effort(NamedTuple):
 
 # With "best", more of any of these gains under 0.05 dB.
 EFFORT = {
-    "best": Effort(10000, 1500, 24, 4, Rank(64, 128, 0.009)),
-    "fast": Effort(3000, 700, 12, 2, Rank(32, 96, 0.07)),
+    "best": Effort(10000, 1500, 24, 4, Rank(64, 128, 5e-4)),
+    "fast": Effort(3000, 700, 12, 2, Rank(32, 96, 2.5e-3)),
 }
 # By the number of axes, time last. A patch holds about two periods, and as many traces as stay affordable.
 PATCHES = {2: (12, 18), 3: (8, 8, 12), 4: (6, 6, 6, 10), 5: (6, 6, 6, 6, 10)}
@@ -40,7 +40,7 @@ STEPS = {2: (2, 2), 3: (2, 3, 3), 4: (2, 2, 2, 3), 5: (2, 2, 2, 2, 3)}  # twice 
 STAGGERED = (2, 4, 5)  # numbers of axes at which half of those patches do as well; cubes would lose 0.1 dB
 GROUP_PATCH = (7, 12)  # traces and samples: smaller than a cluster's, so that more patches are alike
 GROUP_TRAINING_STEP = (3, 3)  # traces and samples between the patches that the subspace may learn from
-GROUP_RANK = Rank(64, 96, 0.1)  # each further atom adds noise to every group, so faint ones do harm
+GROUP_RANK = Rank(64, 96, 0.007)  # each further atom adds noise to every group, so faint ones do harm
 # Shares of the result. The stages err differently, so a mean of them beats each.
 PILOT_SHARE, GROUP_SHARE = 0.06, 0.4
 

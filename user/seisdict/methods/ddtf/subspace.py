@@ -24,7 +24,7 @@ class Rank(NamedTuple):
 
     least: int
     most: int
-    faintest: float  # variance, in σ²√N for patches of N samples, of an atom that is worth having
+    faintest: float  # variance of an atom that is worth having, as a share of a patch's noise energy
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Subspace:
         """For patches of a `pilot` estimate, and noise with this `covariance` in time."""
         variances, atoms = principal_components(pilot, rank.most)
         level = np.trace(covariance) / len(covariance)
-        needed = np.count_nonzero(variances > rank.faintest * level * atoms.shape[1] ** 0.5)
+        needed = np.count_nonzero(variances > rank.faintest * level * atoms.shape[1])
         atoms = atoms[: max(rank.least, RANK_STEP * math.ceil(needed / RANK_STEP))]
         noise, turn = np.linalg.eigh(_noise_in(atoms, covariance) / level)
         deviations = np.sqrt(np.maximum(noise, WHITENING_FLOOR))
