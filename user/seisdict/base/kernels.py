@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import io
 import logging
 import os
 import pickle
@@ -17,6 +18,8 @@ from numba.core.runtime import rtsys
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILING = "compiling kernels, which can take half a minute; they are kept for later runs"
+# Numba's modules whose import prepares nothing that compiled code needs.
+PURE_MODULES = ("numba.np.array", "numba.np.linalg", "numba.cpython.unicode", "numba.cpython.charseq")
 log = logging.getLogger(__name__)
 
 
@@ -30,6 +33,18 @@ def kernel(function: Function) -> Function:
     with suppress(RuntimeError):  # the source is not a file: compile on every run
         compiled._cache = _Cache(function)
     return cast(Function, compiled)
+
+
+class _Unpickler(pickle.Unpickler):
+    """Numba imports the module behind each NumPy function that a kernel calls, for globals that compiled
+    code never reads. Those modules bring half of SciPy along, a third of the time a program takes to start.
+    """
+
+    def find_class(self, module: str, name: str) -> Any:
+        found = super().find_class(module, name)
+        if (module, name) != ("numba.core.environment", "_rebuild_env"):
+            return found
+        return lambda owner, *rest: found("numba" if owner.startswith(PURE_MODULES) else owner, *rest)
 
 
 class _SealedFile(caching.IndexDataCacheFile):
@@ -49,7 +64,7 @@ class _SealedFile(caching.IndexDataCacheFile):
         with suppress(Exception):
             checksum, code = super().load(key)
             if checksum == zlib.crc32(code):
-                saved_key, stamp, data = pickle.loads(code)
+                saved_key, stamp, data = _Unpickler(io.BytesIO(code)).load()
                 return data if (saved_key, stamp) == (key, self._source_stamp) else None
         return None
 
