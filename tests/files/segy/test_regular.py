@@ -85,6 +85,28 @@ def test_a_land_survey_keeps_its_centimetres_and_gets_its_own_bins(angle):
     assert 0.5 < np.prod([grid[f"n{axis}"] for axis in range(2, 6)]) / sources.size < 2.5
 
 
+@pytest.mark.parametrize(("nodes", "keys", "step"), [(3, "mx,my,hx,hy", 25), (1, "hx,hy", 50)])
+def test_the_shots_set_the_grid_of_sparse_nodes(nodes, keys, step):
+    random = np.random.default_rng(0)
+    sources, receivers = (
+        spacing * np.indices((n, n)).reshape(2, -1).T @ [1j, 1] + random.normal(0, skid, (n * n, 2)) @ [1, 1j]
+        for n, spacing, skid in ((20, 50, 3), (nodes, 300, 6))
+    )
+    channels, shots = (each.ravel() for each in np.indices((receivers.size, sources.size)))
+    result, _, grid = unbinned((sources[shots], receivers[channels], shots, channels), angle=33)
+    assert (result.header.keys["segy_keys"], grid["d2"], grid["d3"]) == (keys, step, step)
+    assert result.header.number("segy_angle", 0) == pytest.approx(33, abs=0.5)
+
+
+@pytest.mark.parametrize("guns_apart", [0, 50])
+def test_streamers_that_drift_to_one_side_are_gridded_along_the_course(guns_apart):
+    shots, cables, groups = (each.ravel() for each in np.indices((20, 4, 12)))
+    receivers = 25 * shots + 100j * (cables - 1.5) - (100 + 25 * groups) * np.exp(1j * np.radians(4))
+    sources = 25 * shots + 1j * guns_apart * (shots % 2 - 0.5)
+    result, _, grid = unbinned((sources, receivers, shots, 12 * cables + groups), angle=33)
+    assert (result.header.number("segy_angle", 0), grid["d2"]) == (33, 12.5)
+
+
 def test_a_feathered_line_is_a_line():
     result, _, grid = unbinned(streamer(), angle=40)
     assert (result.header.keys["segy_keys"], grid["d2"], grid["d3"]) == (

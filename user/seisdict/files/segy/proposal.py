@@ -12,15 +12,17 @@ from seisdict.files.segy.keys import AZIMUTH, MEASURES, MIDPOINT, OFFSET_VECTOR,
 from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of, round_step
 from seisdict.options.segy import Placing
 
-PROPOSAL_WORDS = ("offset", "tracf", "cdp")
+PROPOSAL_WORDS = ("offset", "tracf", "fldr", "cdp")
 SECTOR = 45.0  # degrees of azimuth a node
+SPARSER = 2.5  # times the shots' spacing; a land line may well have two shots to a receiver
+MOST_FEATHER = 20  # degrees; at more than this a crew stops shooting
 NARROW = 0.3  # the most that a crooked line is wide, as a share of its length
 OVERHANG = 0.2  # steps beyond the last bin; traces there still count, and need no node of their own
 FRINGE = 0.25  # an end node with less than this share of its neighbour's fold holds only its skids
 
 
 def survey_keys(headers: Headers, angle: float | None) -> tuple[tuple[str, ...], float]:
-    """The keys that vary, and `angle`, which if absent is the direction of the receiver lines."""
+    """The keys that vary, and `angle`, which if absent is the direction of the lines of stations."""
     if not (headers.has_stations or headers.has_bins):
         keys = tuple(key for key in ("offset", "cdp") if np.ptp(headers[key][headers.live]))
         if not keys:
@@ -29,9 +31,8 @@ def survey_keys(headers: Headers, angle: float | None) -> tuple[tuple[str, ...],
     placed = headers.live & ~headers.blank(MIDPOINT)
     station = _station_step(headers, placed)
     if angle is None:
-        angle = _direction(
-            station, (headers.points("g") if headers.has_stations else headers.midpoints)[placed]
-        )
+        ends = [headers.points(name) for name in "sg"] if headers.has_stations else [headers.midpoints]
+        angle = _direction(station, np.concatenate([each[placed] for each in ends]))
     turn = np.exp(1j * np.radians(angle))
 
     def varies(points: Array, part: int) -> bool:
@@ -63,14 +64,26 @@ def _is_one_line(headers: Headers, placed: Array, turn: complex) -> bool:
 
 
 def _station_step(headers: Headers, placed: Array) -> complex:
-    """The usual vector from one receiver of a shot to the next; in a stack, from one trace to the next."""
-    points = headers.midpoints[placed]
-    if headers.has_stations:
-        sources = headers.points("s")[placed]
-        order = np.lexsort((headers["tracf"][placed], sources.real, sources.imag))
-        points = headers.points("g")[placed][order]
-        if not np.diff(points).any():
-            points = sources
+    """The usual vector from one receiver of a shot to the next; in a stack, from one trace to the next.
+
+    Where receivers are much sparser than shots, as nodes on the sea floor are, it is that of the shots.
+    Streamers drift aside, so theirs is turned to the vessel's course.
+    """
+    if not headers.has_stations:
+        return _usual_step(headers.midpoints[placed])
+    sources, receivers = (headers.points(name)[placed] for name in "sg")
+    receiver = _usual_step(receivers[np.lexsort((headers["tracf"][placed], sources.real, sources.imag))])
+    fired = sources[np.argsort(headers["fldr"][placed], kind="stable")]
+    fired = fired[np.diff(fired, prepend=np.nan) != 0]
+    shot = _usual_step(fired[::2]) / 2 or _usual_step(fired)  # two guns may take turns, side by side
+    if not receiver or 0 < SPARSER * abs(shot) < abs(receiver):
+        return shot
+    is_towed = np.unique(receivers).size > receivers.size / 2
+    feather = np.angle((shot / receiver) ** 2, deg=True) / 2
+    return shot / abs(shot) * abs(receiver) if is_towed and shot and abs(feather) < MOST_FEATHER else receiver
+
+
+def _usual_step(points: Array) -> complex:
     steps = np.diff(points)
     steps = steps[steps != 0]
     if not steps.size:
