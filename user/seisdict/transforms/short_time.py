@@ -1,15 +1,18 @@
 """The short-time Fourier transform of every trace."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from seisdict.base.arrays import Array
+from seisdict.base.kernels import kernel
+from seisdict.base.products import product, product_at, row_offsets
 from seisdict.base.threads import for_each
 from seisdict.transforms.windows import Windows
 
-BLOCK_SAMPLES = 1 << 16
+BLOCK_SAMPLES = 1 << 16  # of traces, as one thread's task: their spectra stay in the cache
 
 
 @dataclass(frozen=True)
@@ -40,29 +43,39 @@ class ShortTime:
         return (self.windows.taper[:, None] * waves).astype(np.complex64).view(np.float32)
 
     def forward(self, data: Array) -> Array:
-        traces = data.reshape(-1, data.shape[-1])
-        spectra = np.empty((len(traces), self.windows.count, self._waves.shape[1]), np.float32)
+        windows, traces = self.windows, data.reshape(-1, data.shape[-1])
+        spectra = np.empty((len(traces), windows.count, self._waves.shape[1]), np.float32)
 
         def transform(block: slice) -> None:
-            frames = self.windows.frames(traces[block]).reshape(-1, self.windows.size)
-            np.matmul(np.ascontiguousarray(frames), self._waves, out=spectra[block].reshape(len(frames), -1))
+            padded = np.zeros((len(traces[block]), windows.padded), np.float32)
+            padded[:, windows.inside] = traces[block]
+            _forward(padded, self._waves, windows.hop, spectra[block])
 
         for_each(transform, self._blocks(len(traces)))
-        return spectra.view(np.complex64).reshape(*data.shape[:-1], self.windows.count, -1)
+        return spectra.view(np.complex64).reshape(*data.shape[:-1], windows.count, -1)
 
     def inverse(self, spectra: Array, weights: Array | None = None) -> Array:
         """The least-squares traces. With `weights`, one a trace and window, `spectra` already bear them."""
         windows, shape = self.windows, spectra.shape[:-2]
-        rows = np.ascontiguousarray(spectra).reshape(-1, *spectra.shape[-2:]).view(np.float32)
-        weights = np.broadcast_to(np.float32(1) if weights is None else weights, spectra.shape[:-1])
-        weights = weights.reshape(len(rows), -1, 1, 1)
-        traces = np.empty((len(rows), windows.length), np.float32)
+        rows = np.ascontiguousarray(spectra, np.complex64).view(np.float32)
+        rows = rows.reshape(math.prod(shape), windows.count, self._waves.shape[1])
+        shares = np.empty(rows.shape[:2], np.float32)
+        shares.reshape(spectra.shape[:-1])[...] = 1 if weights is None else weights
+        waves, traces = (
+            np.ascontiguousarray(2 * self._waves.T),
+            np.empty((len(rows), windows.length), np.float32),
+        )
 
         def transform(block: slice) -> None:
-            frames = rows[block].reshape(-1, rows.shape[-1]) @ (2 * self._waves.T)
-            total = windows.overlap_add(frames.reshape(-1, windows.count, windows.size, 1))
-            cover = windows.overlap_add(weights[block] * windows.taper[:, None] ** 2)
-            traces[block] = (total / (cover + np.float32(1e-30)))[:, windows.inside, 0]
+            _inverse(
+                rows[block],
+                shares[block],
+                waves,
+                windows.taper**2,
+                windows.hop,
+                windows.padding[0],
+                traces[block],
+            )
 
         for_each(transform, self._blocks(len(rows)))
         return traces.reshape(*shape, -1)
@@ -70,3 +83,31 @@ class ShortTime:
     def _blocks(self, traces: int) -> list[slice]:
         length = max(1, BLOCK_SAMPLES // self.windows.padded)
         return [slice(first, first + length) for first in range(0, traces, length)]
+
+
+@kernel
+def _forward(padded: Array, waves: Array, hop: int, spectra: Array) -> None:
+    size, width = waves.shape
+    frames, times, starts = row_offsets(spectra.shape[1], hop), row_offsets(size, 1), row_offsets(size, width)
+    for trace in range(len(padded)):
+        product_at(padded[trace], frames, times, waves.ravel(), starts, spectra[trace])
+
+
+@kernel
+def _inverse(
+    spectra: Array, weights: Array, waves: Array, squared_taper: Array, hop: int, lead: int, traces: Array
+) -> None:
+    count, size = weights.shape[1], len(squared_taper)
+    sums = np.empty((2, (count - 1) * hop + size), np.float32)
+    for trace in range(len(traces)):
+        frames = product(spectra[trace], waves)
+        sums[:] = 0
+        for first in range(size // hop):  # windows that do not overlap, so that none waits for the last
+            for window in range(first, count, size // hop):
+                start, weight = np.uint64(window * hop), weights[trace, window]
+                for time in range(np.uint64(size)):
+                    sums[0, start + time] += frames[window, time]
+                    sums[1, start + time] += weight * squared_taper[time]
+        total, cover = sums[0, lead:], sums[1, lead:]
+        for time in range(traces.shape[1]):
+            traces[trace, time] = total[time] / (cover[time] + np.float32(1e-30))
