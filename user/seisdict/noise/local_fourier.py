@@ -13,6 +13,7 @@ from seisdict.base.threads import in_parallel
 from seisdict.noise.model import Noise
 from seisdict.patches.grid import Grid
 from seisdict.transforms.short_time import ShortTime
+from seisdict.transforms.windowed_fourier import analysed, synthesised
 from seisdict.transforms.windows import Windows
 
 BOX_COEFFICIENTS = 1 << 17  # that are transformed together, in the cache
@@ -73,13 +74,12 @@ class LocalSpectra:
         fields = [np.pad(in_time.forward(each), padding) for each in arrays]
         starts = (*(each.starts for each in across), np.arange(in_time.windows.count))
         grid = Grid(fields[0].shape[:-1], (*(each.size for each in across), 1), starts)
-        waves = [_waves(each) for each in across]
 
         def filter_box(box: Box) -> tuple[Box, Array, Array | None]:
             region, part = grid.part(box)
-            spectra = [_analysed(field[region], across, waves) for field in fields]
+            spectra = [analysed(field[region], across) for field in fields]
             weight = change(spectra, box, part)
-            return region, _synthesised(spectra[0], across, waves), weight
+            return region, synthesised(spectra[0], across), weight
 
         windows = max(1, BOX_COEFFICIENTS // (math.prod(grid.patch) * len(in_time.frequencies)))
         boxes = list(grid.boxes(windows))
@@ -92,32 +92,8 @@ class LocalSpectra:
         return in_time.inverse(total[inside], cover[inside])
 
 
-def _waves(windows: Windows) -> Array:
-    return (np.fft.fft(np.eye(windows.size), norm="ortho") * windows.taper).astype(np.complex64)
-
-
-def _analysed(spectra: Array, across: list[Windows], waves: list[Array]) -> Array:
-    """Each trace axis becomes two: (window, wavenumber)."""
-    spectra = np.ascontiguousarray(spectra)
-    for axis in reversed(range(len(across))):
-        shape, size = spectra.shape, across[axis].size
-        flat = spectra.reshape(math.prod(shape[:axis]), shape[axis], -1)
-        frames = np.lib.stride_tricks.sliding_window_view(flat, size, 1)[:, :: across[axis].hop]
-        spectra = (waves[axis] @ frames.swapaxes(2, 3)).reshape(*shape[:axis], -1, size, *shape[axis + 1 :])
-    return spectra
-
-
-def _synthesised(spectra: Array, across: list[Windows], waves: list[Array]) -> Array:
-    """The adjoint of `_analysed`."""
-    for axis, windows in enumerate(across):
-        shape = spectra.shape
-        frames = waves[axis].conj().T @ spectra.reshape(math.prod(shape[:axis]), *shape[axis : axis + 2], -1)
-        spectra = windows.overlap_add(frames).reshape(*shape[:axis], -1, *shape[axis + 2 :])
-    return spectra
-
-
 def _owners(grid: Grid) -> Array:
-    """The number of the window that each row of `_analysed` belongs to."""
+    """The number of the window that each row of `analysed` belongs to."""
     numbers = np.arange(math.prod(grid.counts)).reshape([n for count in grid.counts for n in (count, 1)])
     return np.broadcast_to(
         numbers, [n for pair in zip(grid.counts, grid.patch, strict=True) for n in pair]
