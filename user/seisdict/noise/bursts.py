@@ -34,6 +34,8 @@ def burst_factors(data: Array, live: Array, sigma: float) -> Array | None:
         found[found] = _in_line(peaks, np.argwhere(found)) < energy[found] / LOUDER
     # An event can be louder on one trace, so beside an event only a far louder block proves bursts.
     certain = found & (energy > BESIDE_EVENTS * (neighbours - 2 * sigma**2))
+    # At the ends of the record, the neighbours' part of an event may lie outside.
+    certain[..., :REACH] = certain[..., -REACH:] = False
     if BLOCK * energy.sum(where=certain) <= WORTHWHILE * sigma**2 * np.count_nonzero(live):
         return None
     around = _widest(found, REACH) & (neighbours > 0)

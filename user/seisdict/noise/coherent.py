@@ -16,9 +16,11 @@ SAMPLED_TRACES = 64  # that are looked at for a hint
 SUSPECT = 0.3  # share of the energy from which the user is told of coherent noise
 STEEP = 3.0  # samples a trace, beyond which events of low frequency look like ground roll
 FAN_EDGE = 0.2  # share of the steepest slope over which the fan closes
-WINDOW = (16, 32)  # traces and samples
-SCATTERED = 0.3  # share of the steep waves' power that statics and aliases spread over all wavenumbers
-PASSES = 2  # of the Wiener filter
+WINDOW = (20, 64)  # traces and samples
+SCATTERED = 0.15  # share of the steep waves' power that statics and aliases spread over all wavenumbers
+NEAR = (1, 4)  # traces and samples over which the waves' power is taken
+LOUD = 4.0  # times the usual power of the gather, from which the waves are turned down
+PASSES = 5  # of the Wiener filter
 
 
 def common_waveform(data: Array, live: Array) -> Array:
@@ -53,28 +55,40 @@ def steep_waves(data: Array, steepest: float) -> Array:
     """What dips by more than `steepest` samples a trace, with the aliases and the scatter that it leaves.
 
     A fan filter makes a first division. In local windows that gives each side's power for a Wiener filter.
+    Where the waves are loud they are turned down and the filters run again, so that the signal is carried
+    through from either side.
     """
     axes = tuple(axis for axis, length in enumerate(data.shape[:-1]) if length > 2)
     if not axes:
         return np.zeros_like(data)
-    whole = WholeSpectrum(data.shape, axes)
-    spectrum = whole.forward(data)
+    whole, fan = WholeSpectrum(data.shape, axes), np.ones(1, np.float32)
     for axis in axes:
         edge = steepest * whole.frequencies
         beyond = (np.abs(whole.wavenumbers(axis)) - edge) / (FAN_EDGE * edge + 1 / data.shape[axis])
-        spectrum *= np.clip(1 - beyond, 0, 1).astype(np.float32)
-    signal = whole.inverse(spectrum)
+        fan = fan * np.clip(1 - beyond, 0, 1).astype(np.float32)
     window = (WINDOW[0] if data.ndim == 2 else 8,) * (data.ndim - 1) + (WINDOW[1],)
-    local = LocalSpectra(data.shape, window, 4 if data.ndim == 2 else 2)
+    local = LocalSpectra(data.shape, window, 2)
 
     def divide(spectra: list[Array], *_: object) -> None:
         wanted, unwanted = np.abs(spectra[1]) ** 2, np.abs(spectra[0] - spectra[1]) ** 2
         unwanted += SCATTERED * unwanted.mean(axis=local.wavenumber_axes, keepdims=True)
         spectra[0] *= wanted / (wanted + unwanted + np.float32(1e-30))
 
+    gentle = whole.inverse(whole.forward(data) * fan)
+    signal = np.zeros_like(data)
     for _ in range(PASSES):
-        signal = local.filtered([data, signal], divide)
+        loud = _local_power(data - gentle)
+        usual = LOUD * (np.median(loud) + np.median(_local_power(gentle))) + 1e-30
+        turned_down = signal + (data - signal) / (1 + (loud / usual) ** 2) ** 0.25
+        gentle = whole.inverse(whole.forward(turned_down) * fan)
+        signal = gentle = local.filtered([turned_down, gentle], divide)
     return data - signal
+
+
+def _local_power(data: Array) -> Array:
+    from scipy.ndimage import gaussian_filter
+
+    return gaussian_filter(np.square(data), (NEAR[0],) * (data.ndim - 1) + (NEAR[1],), truncate=2.5)
 
 
 def hints(estimate: Array, live: Array) -> Iterator[tuple[str, str]]:

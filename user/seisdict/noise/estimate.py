@@ -7,6 +7,7 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.noise.cells import (
     LEAKAGE,
+    MOST_SAMPLES,
     QUIET_SHARE,
     cell_powers,
     live_windows,
@@ -15,14 +16,14 @@ from seisdict.noise.cells import (
     near_in_frequency,
     near_in_wavenumber,
 )
-from seisdict.noise.model import Noise
+from seisdict.noise.model import Noise, at_frequencies
 
 LONGEST_WINDOW = 64  # samples
 # Traces in a window and the step between them, in order of preference, for data with gaps.
 WIDTHS = ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1))
-FEWEST_TRACES = 4  # with fewer, no wavenumber is free of the events
 IN_THE_CLEAR = (0.4, 0.8)  # quiet power over mean power, between which a frequency comes to be free of signal
 ROUGHNESS = 0.05  # share of its power that any recorded signal may scatter over all wavenumbers
+FEW_WINDOWS = 100  # that give the usual spectrum of the data
 CHANCE_RISE = 1.1  # of the quiet power from weak windows to loud ones, that noise alone can show
 EXTRAPOLATION = 1.6  # such rises that lie between the weak windows and no signal at all
 
@@ -34,8 +35,6 @@ def estimate_noise(data: Array, live: Array) -> Noise:
         return Noise(0.0)
     cells = cell_powers(windows)
     floor, power = _quiet_power(cells)
-    if np.count_nonzero(live.any(axis=-1)) < FEWEST_TRACES:
-        power = np.minimum(power, near_in_frequency(floor, len(floor) // 8).min())
     noise = Noise.of_spectrum(power)
     if noise.sigma == 0:
         return noise
@@ -43,13 +42,46 @@ def estimate_noise(data: Array, live: Array) -> Noise:
     return replace(noise, sigma=min(noise.sigma, _most_possible(windows)), scatter=scatter)
 
 
-def widest_windows(data: Array, live: Array) -> Array | None:
+def without_roughness(noise: Noise, data: Array, live: Array) -> Noise:
+    """Under a strong signal, noise that is louder than any seen in the clear may be that signal's own."""
+    if noise.sigma == 0 or (windows := widest_windows(data, live, FEW_WINDOWS)) is None:
+        return noise
+    power = noise.sigma**2 * noise.spectrum
+    usual = np.median(near_in_frequency(cell_powers(windows).mean(axis=1), 1), axis=0)
+    total = np.maximum(at_frequencies(usual, np.linspace(0, 0.5, len(power))), power) + 1e-30
+    seen = np.max(power * np.interp(power / total, IN_THE_CLEAR, (0, 1)), initial=_lowest(power))
+    kept = Noise.of_spectrum(
+        np.maximum(np.minimum(power, seen), power - (ROUGHNESS * (total - power)) ** 2 / (power + 1e-30))
+    )
+    return _as_part_of(kept, noise, across=noise.across)
+
+
+def white_floor(noise: Noise) -> Noise:
+    """What is noise beyond any doubt: the part that is as strong at all frequencies. No signal is that."""
+    power = noise.sigma**2 * noise.spectrum
+    floor = _lowest(power + noise.sigma**2 * noise.scatter)
+    return replace(_as_part_of(Noise.of_spectrum(np.minimum(power, floor)), noise, across={}), doubtful=True)
+
+
+def _lowest(power: Array) -> float:
+    return float(near_in_frequency(power, len(power) // 8).min())
+
+
+def _as_part_of(part: Noise, whole: Noise, across: dict[int, Array]) -> Noise:
+    """The rest of the `whole` becomes scatter."""
+    if part.sigma == 0:
+        return part
+    total = (whole.sigma / part.sigma) ** 2 * (whole.spectrum + whole.scatter)
+    return replace(part, across=across, scatter=total - part.spectrum)
+
+
+def widest_windows(data: Array, live: Array, most: int = MOST_SAMPLES) -> Array | None:
     """Windows (count, traces, time) of evenly spaced traces with no dead sample, as wide as gaps allow."""
     length = min(LONGEST_WINDOW, max(4, data.shape[-1] // 2), data.shape[-1])
     while length >= 4:
         for width, spacing in WIDTHS:
             for axis in reversed(range(data.ndim - 1)):
-                if len(windows := live_windows(data, live, axis, width, length, spacing)):
+                if len(windows := live_windows(data, live, axis, width, length, spacing, most)):
                     return windows
         length //= 2
     return None
@@ -85,13 +117,7 @@ def _quiet_power(cells: Array) -> tuple[Array, Array]:
         return floor, floor
     total = flat[0].mean(axis=0)
     white = np.average(floor, weights=(floor / total * total.min() / total) ** 2)
-    return floor, np.minimum(_without_scatter(floor, white, *flat), _beyond_doubt(floor, white, total))
-
-
-def _beyond_doubt(floor: Array, white: float, total: Array) -> Array:
-    """Under a strong signal, a `floor` higher than any seen in the clear may be that signal's roughness."""
-    seen = np.max(floor * np.interp(floor / total, IN_THE_CLEAR, (0, 1)), initial=white)
-    return np.maximum(np.minimum(floor, seen), floor - ROUGHNESS * (total - floor))
+    return floor, _without_scatter(floor, white, *flat)
 
 
 def _without_scatter(floor: Array, white: float, cells: Array, signal: Array, quiet: Array) -> Array:

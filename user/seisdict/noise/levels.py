@@ -12,7 +12,7 @@ from seisdict.noise.smoothing import block_sums, blurred, on_samples
 WIDTH, LENGTH = 16, 32  # traces and samples in a window
 LINE_STRIDE = {2: 1, 3: 4}  # between the lines that are measured, by the number of axes; else 2
 BLOCK_WINDOWS = 256  # that are transformed together, in the cache
-RELEVANT = 0.2  # power, over the spectrum's highest, below which a frequency says nothing of the level
+RELEVANT = 0.05  # power, over the spectrum's highest, below which a frequency says nothing of the level
 # Widths of the smoothing across traces and in time, in windows, from coarse to fine.
 SCALES = ((np.inf, 4), (4, np.inf), (np.inf, 1), (1, np.inf), (4, 4), (2, 2), (1, 1), (0.5, 0.5))
 STEADY, STEADY_ON_AVERAGE = 0.5, 0.16  # changes of log power that weak signal can mimic: largest, and RMS
@@ -20,6 +20,8 @@ FAINTEST_LEVEL = 1e-7  # power, over that of the data nearby, below which roundi
 WIDEST = 1e6  # ratio of a gain to 1, which keeps squares within float32
 TREND_WIDTHS, TREND_BLOCK = (24, 48), 16  # traces and samples: the trend's smoothing; samples in its blocks
 EVEN_ENOUGH = 10.0  # ratio of amplitudes that filling copes with unaided
+LEAKED = 1e-4  # share of its power that a window may spread over all cells
+LASTING = 112  # samples: a rise of the level that is shorter is an event, or a burst
 FAINT = 0.2  # noise at a wavenumber, over the mean, below which it says nothing of the level
 CLEAR = (0.15, 0.7)  # quiet power over mean power, between which a frequency comes to show the noise
 ABOVE = 1.3  # quiet power over the level, up to which a frequency is not raised by signal
@@ -47,9 +49,9 @@ def noise_level(data: Array, live: Array, noise: Noise, overlap: int, screen: bo
         for n, size, hop in zip(data.shape, sizes, hops, strict=True)
     ]
     logs, weights, highest, energy = _measured(data, live, noise, axis, starts)
-    if not weights.any():
+    if weights.sum() < 1:
         return None
-    fit = np.minimum(_smoothed(logs, weights), highest)
+    fit = _lasting(np.minimum(_smoothed(logs, weights), highest), LASTING // hops[-1])
     nearby = blurred(energy, [2] * data.ndim) / blurred(np.ones_like(energy), [2] * data.ndim)
     fit = np.maximum(fit, np.log(FAINTEST_LEVEL * nearby / noise.sigma**2 + 1e-300))
     change = (fit - np.average(fit, weights=weights))[weights > 0]
@@ -107,7 +109,8 @@ def _measured(data: Array, live: Array, noise: Noise, axis: int, starts: list[Ar
         cells.sort(axis=-1)
         floor, total = cells @ lower, cells @ np.full(count, 1 / count, np.float32)
         floor, total = (each / np.maximum(recorded, 0.01)[:, None] + 1e-30 for each in (floor, total))
-        logs, bins = _lower_envelope(floor.astype(np.float64), total, relevant)
+        leaked = LEAKED * power.mean(axis=(1, 2))[:, None] / expected.mean(axis=0)
+        logs, bins = _lower_envelope(floor.astype(np.float64), total + leaked, relevant)
         # Under its taper a window's cells are worth an eighth as many independent ones.
         precision = np.where(recorded > 0.25, recorded**2 * count / 8, 0) * (floor.max(axis=1) > 2e-30)
         highest = logs + 2.5 / np.sqrt(precision * relevant.sum() + 1e-9)
@@ -125,6 +128,18 @@ def _lower_envelope(floor: Array, total: Array, relevant: Array) -> tuple[Array,
         level = np.exp(np.average(np.log(smooth), 1, weights, keepdims=True))
         weights = clear * np.minimum(ABOVE * level / smooth, 1) ** 2 + 1e-30
     return np.log(level[:, 0]), weights.sum(axis=1)
+
+
+def _lasting(values: Array, windows: int) -> Array:
+    """Without peaks that are shorter in time than so many `windows`: an opening about the steady decay."""
+    count = values.shape[-1]
+    windows, curves = min(windows, count), np.arange(0.5, count)[:, None] ** (0, 0.5, 1)
+    decay = curves @ np.linalg.lstsq(curves, np.median(values.reshape(-1, count), axis=0))[0]
+    if decay[-1] > decay[0]:  # a rise towards the end is not a decay, and gets no benefit of the doubt
+        decay = np.linspace(decay[0], decay[-1], count)
+    lows = sliding_window_view(values - decay, windows, -1).min(axis=-1)
+    padded = np.pad(lows, [(0, 0)] * (values.ndim - 1) + [(windows - 1,) * 2], "edge")
+    return decay + sliding_window_view(padded, windows, -1).max(axis=-1)
 
 
 def _smoothed(values: Array, precision: Array) -> Array:

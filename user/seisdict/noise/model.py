@@ -8,7 +8,7 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.noise.cells import hann
 
-FAINTEST = 1e-10  # noise power, relative to the data's, that keeps every ratio finite in float32
+FAINTEST = 1e-16  # noise power, relative to the data's, that keeps every ratio finite in float32
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +21,7 @@ class Noise:
     across: dict[int, Array] = field(default_factory=dict)
     # Signal that statics and faults scatter over all wavenumbers, on the scale of S. It is not noise.
     scatter: Array | float = 0.0
+    doubtful: bool = False  # whether there may be more noise, which could not be told from signal
 
     @classmethod
     def of_spectrum(cls, power: Array) -> "Noise":

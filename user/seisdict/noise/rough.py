@@ -7,7 +7,7 @@ from seisdict.noise.local_fourier import LocalSpectra, fourier_pass
 from seisdict.noise.local_tensor import tensor_pass
 from seisdict.noise.model import Noise
 
-PREDICTS = 3.0  # times the noise and the mean over wavenumbers: the power from which a wave predicts a trace
+PREDICTS = 1.8  # times the noise and the mean over wavenumbers: the power from which a wave predicts a trace
 
 
 def rough_estimate(data: Array, noise: Noise, stretch: float, fast: bool = False) -> Array:
@@ -25,7 +25,7 @@ def from_neighbours(data: Array, noise: Noise, stretch: float) -> Array:
     A filter's weight on the trace itself is the mean of its gains over the wavenumbers. That is made 0.
     """
     lines = data.reshape(-1, *data.shape[-2:]) if data.ndim > 3 else data
-    window = stretched((16, 32) if data.ndim == 2 else (8, 8, 32), stretch)
+    window = stretched((32, 32) if data.ndim == 2 else (8, 8, 32), stretch)
     local = LocalSpectra(lines.shape, window, 2)
     variances = noise.power(local.in_time.frequencies)
 

@@ -14,6 +14,8 @@ from seisdict.noise.smoothing import block_sums, blurred
 
 BLOCK = 16  # samples whose errors are taken to be related
 NEIGHBOURS = 4  # traces either side that a trace's amplitude is compared with
+SHRINKAGE = 0.55  # power of a trace's excess noise that it is divided by: 0.5 evens it, 1 is Wiener's
+NEGLIGIBLE = 30.0  # scatter over noise, beyond which no residual shows the noise
 AROUND = 8  # traces either side that show the bias of a prediction
 FEWEST_TRACES = 6
 UNEVEN = 1.6  # ratio of amplitudes, before any prediction, beyond which a trace is unlike its neighbours
@@ -22,8 +24,9 @@ WORTHWHILE = 0.04  # share of the residual that statics or scales must explain
 MISFIT = 0.1  # share of the predicted power that is taken to be wrong, so that loud events do not decide
 LONGEST_STATIC, STATIC_STEP = 10.0, 0.5  # samples, for a usual wavelet
 WIDEST_SCALE = 2.0  # ratio by which a scale may differ from what the amplitudes show
-MOSTLY_NOISE = 3.0  # times the noise, up to which a residual is taken to hold no signal
+MOSTLY_NOISE = 2.0  # times the noise, up to which a residual is taken to hold no signal
 SAMPLED_TRACES = 64  # that give the usual spectrum
+REVERSED = 0.7  # worth of a reversed match, which half a period of delay can mimic
 RARE = 0.01  # chance of a reversed polarity, or of a static far beyond the others
 
 
@@ -67,7 +70,8 @@ class Traces:
         if np.count_nonzero(live.any(axis=-1)) < FEWEST_TRACES or data.shape[-1] < 2 * BLOCK:
             return cls()
         predicted = predicted * live
-        weights = 1 / (noise.sigma**2 + MISFIT * block_sums(predicted, BLOCK, predicted) / BLOCK + 1e-30)
+        floor = noise.sigma**2 * (1 + np.mean(noise.scatter))
+        weights = 1 / (floor + MISFIT * block_sums(predicted, BLOCK, predicted) / BLOCK + 1e-30)
         statics: Array | float = 0.0
         signs: Array | float = 1.0
         slope = _Regression.of(data - predicted, np.gradient(predicted, axis=-1), weights)
@@ -92,7 +96,7 @@ class Traces:
         if np.any(excess > 0):
             residual = np.fft.rfft((even - predicted) * live)
             share = _noise_share(residual / np.sqrt(np.maximum(excess, 0) + 1), live, noise)
-            gains = (1 + np.maximum(excess, 0) * share) ** -0.5
+            gains = (1 + np.maximum(excess, 0) * share) ** -SHRINKAGE
             even = predicted + np.fft.irfft(residual * gains, data.shape[-1])
         return np.where(live, even, data)
 
@@ -149,7 +153,7 @@ def _statics(data: Array, weighted: Array, misfit: Array, stretch: float) -> tup
     waves = np.exp(2j * np.pi * np.outer(np.fft.rfftfreq(data.shape[-1]), lags)).astype(np.complex64)
     correlation = ((np.fft.rfft(data) * np.fft.rfft(weighted).conj()) @ waves).real * (2 / data.shape[-1])
     evidence = correlation / (misfit + 1e-9)
-    evidence = np.maximum(evidence, np.log(RARE) - evidence)
+    evidence = np.maximum(evidence, np.log(RARE) - REVERSED * evidence)
     spread = lags[-1] / 3
     for _ in range(6):
         belief = evidence + np.logaddexp(-0.5 * (lags / spread) ** 2, np.log(RARE * spread / lags[-1]))
@@ -188,6 +192,8 @@ def _noise_share(spectra: Array, live: Array, noise: Noise) -> Array:
 
 def _loudness(residual: Array, live: Array, noise: Noise) -> Array | float:
     """It is read at the frequencies where the residual is noise, and not signal that was missed."""
+    if np.mean(noise.scatter) > NEGLIGIBLE:
+        return 1.0
     spectra = np.fft.rfft(residual)
     residual = np.fft.irfft(spectra * _noise_share(spectra, live, noise) ** 2, residual.shape[-1]) * live
     counts = block_sums(live, 2 * BLOCK)

@@ -10,11 +10,11 @@ from seisdict.base.progress import steps
 from seisdict.noise.band import SignalBand
 from seisdict.noise.bursts import despiked
 from seisdict.noise.estimate import estimate_noise
+from seisdict.noise.measure import measured_again
 from seisdict.noise.model import Noise
 from seisdict.noise.rough import from_neighbours, rough_estimate
 from seisdict.noise.traces import Traces, relative_amplitudes
 from seisdict.options.common import Options
-from seisdict.pipeline.balance import measured
 from seisdict.pipeline.gather import Gather, noise_of
 
 ROUNDS = {"best": 4, "fast": 2}  # of predicting the traces and fitting them to that
@@ -60,13 +60,18 @@ def aligned(gather: Gather, options: Options) -> Aligned:
             if (traces := fitted(predicted)).alike:
                 break
             even = traces.aligned(data, live, predicted, noise)
-            if measuring and np.any(traces.statics):  # what they scattered passed for noise
-                noise = estimate_noise(even, live)
+            if (
+                measuring and np.any(traces.statics) and not noise.doubtful
+            ):  # what they scattered passed for noise
+                noise = min(noise, estimate_noise(even, live), key=lambda each: each.sigma)
     if traces.alike:
         even = data
     else:
         rough = None
         if measuring:
-            noise = measured(even, live)
+            believed, noise = not noise.doubtful, measured_again(noise, even, live)
+            if believed and noise.doubtful:  # then the loud traces were loud with signal
+                traces = replace(traces, loudness=1.0)
+                even = traces.aligned(data, live, predicted, noise)
     loudness = rms(np.asarray(traces.loudness), live)
     return Aligned(even, traces, noise, float(np.hypot(noise.sigma * loudness, erratic)), stretch, rough)

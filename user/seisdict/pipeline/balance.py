@@ -5,18 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisdict.base.arrays import Array, rms
-from seisdict.noise.across import noise_of_sample, with_sharing
-from seisdict.noise.bursts import burst_factors
+from seisdict.noise.across import noise_of_sample
 from seisdict.noise.coherent import common_waveform, steep_waves
 from seisdict.noise.estimate import estimate_noise
-from seisdict.noise.levels import amplitude_trend, noise_level
+from seisdict.noise.levels import amplitude_trend
+from seisdict.noise.measure import all_that_is_steady, level_and_noise
 from seisdict.noise.model import Noise
 from seisdict.noise.offsets import trace_offsets
 from seisdict.noise.traces import relative_amplitudes
 from seisdict.options.common import Options
 from seisdict.pipeline.gather import Gather, Result
-
-TURNS = 2  # of measuring the level and the spectrum; a third changes neither
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +59,6 @@ def balanced(gather: Gather, options: Options, denoising: bool) -> tuple[Gather,
     return unit, Balance(gain * scale, signal_offset, live)
 
 
-def measured(data: Array, live: Array) -> Noise:
-    return with_sharing(estimate_noise(data, live), data, live)
-
-
 def _without_coherent_noise(data: Array, live: Array, options: Options) -> Array:
     if options.reject == "common":
         data = data - common_waveform(data, live)
@@ -78,23 +72,10 @@ def _without_coherent_noise(data: Array, live: Array, options: Options) -> Array
 
 
 def _level_and_noise(data: Array, gather: Gather, options: Options) -> tuple[Array, Noise]:
-    """Each is measured given the other, by turns. Even noise, or a given sigma=, needs one turn."""
-    live, level = gather.live, np.ones(1, np.float32)
-    sample = _sample_noise(gather.noise_sample)
+    live, sample = gather.live, _sample_noise(gather.noise_sample)
     if options.sigma is not None:
-        return level, sample or measured(data, live)
-    if (amplitudes := relative_amplitudes(data, live)) is not None:
-        data = data / amplitudes
-    noise = sample or measured(data, live)
-    if (bursts := burst_factors(data, live, noise.sigma)) is not None:
-        data = data / bursts
-    for turn in range(TURNS):
-        change = noise_level(data / level, live, noise, overlap=2, screen=turn == 0)
-        if change is None:
-            break
-        level = level * change
-        noise = sample or measured(data / level, live)
-    return level, noise
+        return np.ones(1, np.float32), sample or all_that_is_steady(data, live)
+    return level_and_noise(data, live, sample)
 
 
 def _sample_noise(sample: Array | None) -> Noise | None:

@@ -1,0 +1,68 @@
+"""Measure the whole noise model blind: a level at each place, times a spectrum in f and k.
+
+All that is steady counts as noise, unless the traces are too few to show it or their likeness refutes it.
+Then only the white floor does.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from seisdict.base.arrays import Array
+from seisdict.noise.across import with_sharing
+from seisdict.noise.bursts import burst_factors
+from seisdict.noise.estimate import estimate_noise, white_floor, without_roughness
+from seisdict.noise.levels import noise_level
+from seisdict.noise.model import Noise
+from seisdict.noise.refutation import refuted
+from seisdict.noise.traces import relative_amplitudes
+
+FEWEST_TRACES = 16  # with fewer, no wavenumber is free of the events
+TURNS = 2  # of measuring the level and the spectrum; a third changes neither
+NO_FLOOR = 30.0  # scatter over noise, beyond which an uneven level has made all noise look like scatter
+
+
+def level_and_noise(data: Array, live: Array, known: Noise | None = None) -> tuple[Array, Noise]:
+    """A level that broadcasts to the data, and the noise of the data over it. Its shape may be `known`."""
+    if (amplitudes := relative_amplitudes(data, live)) is not None:
+        data = data / amplitudes
+    if known is not None:
+        return _by_turns(data, live, lambda *_: known)
+    if np.count_nonzero(live.any(axis=-1)) >= FEWEST_TRACES:
+        level, noise = _by_turns(data, live, all_that_is_steady)
+        if (noise := _tested(noise, data / level, live)) is not None:
+            return level, noise
+    return _by_turns(data, live, _white)
+
+
+def measured_again(noise: Noise, data: Array, live: Array) -> Noise:
+    """The noise of level data that have been aligned since `noise` was measured."""
+    return (not noise.doubtful and _tested(all_that_is_steady(data, live), data, live)) or _white(data, live)
+
+
+def all_that_is_steady(data: Array, live: Array) -> Noise:
+    return with_sharing(estimate_noise(data, live), data, live)
+
+
+def _white(data: Array, live: Array) -> Noise:
+    return white_floor(estimate_noise(data, live))
+
+
+def _tested(noise: Noise, data: Array, live: Array) -> Noise | None:
+    noise = without_roughness(noise, data, live)
+    return None if refuted(noise, data, live) else noise
+
+
+def _by_turns(data: Array, live: Array, measure: Callable[[Array, Array], Noise]) -> tuple[Array, Noise]:
+    """The level and the spectrum are each measured given the other. Even noise needs one turn."""
+    level, noise = np.ones(1, np.float32), measure(data, live)
+    if (bursts := burst_factors(data, live, noise.sigma)) is not None:
+        data = data / bursts
+    for turn in range(TURNS):
+        hidden = turn == 0 and not noise.doubtful and np.mean(noise.scatter) > NO_FLOOR
+        shape = noise.with_scatter() if hidden else noise
+        if (change := noise_level(data / level, live, shape, overlap=2, screen=turn == 0)) is None:
+            break
+        level = level * change
+        noise = measure(data / level, live)
+    return level, noise
