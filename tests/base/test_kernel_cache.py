@@ -1,12 +1,15 @@
-"""Whatever happens to Numba's cache, the next run works, and the one after it does not compile."""
+"""Whatever happens to the cache of kernels, the next run works, and the one after it does not compile."""
 
 import resource
 import shutil
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from processes import environment
+from seisdict.base.kernels import kernel
+from seisdict.base.vectors import load, load_repeated, repeat, store
 
 SCRIPT = """
 import numpy as np
@@ -39,15 +42,16 @@ def test_a_run_that_compiles_says_so_in_one_line(compiled):
 
 
 @pytest.mark.parametrize(
-    ("pattern", "damaged"),
+    "damaged",
     [
-        ("*.nb[ic]", lambda content: content[: len(content) // 2]),
-        ("*.nbc", lambda content: content[:2000] + bytes(4096) + content[6096:]),
+        lambda content: content[: len(content) // 2],
+        lambda content: b"",
+        lambda content: content[:2000] + bytes(4096) + content[6096:],
     ],
-    ids=["cut short", "a page of zeros"],
+    ids=["cut short", "empty", "a page of zeros"],
 )
-def test_a_damaged_cache_is_made_again(cache, pattern, damaged):
-    for path in cache.rglob(pattern):
+def test_a_damaged_cache_is_made_again(cache, damaged):
+    for path in cache.rglob("*.kernel"):
         path.write_bytes(damaged(path.read_bytes()))
     assert "compiling" in said(cache)
     assert said(cache) == ""
@@ -59,7 +63,64 @@ def test_a_full_disk_costs_only_the_time_to_compile(tmp_path):
 
 
 def test_a_cache_that_cannot_be_opened_costs_only_the_time_to_compile(cache):
-    for path in list(cache.rglob("*.nbi")):
+    for path in list(cache.rglob("*.kernel")):
         path.unlink()
         path.mkdir()  # permissions would not stop root
     assert "set NUMBA_CACHE_DIR" in said(cache)
+
+
+def test_kept_kernels_run_and_raise_without_numba_which_can_still_be_imported_later(cache):
+    script = f"""{SCRIPT}
+import sys, pytest
+with pytest.raises(ValueError, match="each atom needs"):
+    hard(np.ones((1, 3), "f4"), np.ones(2, "f4"), np.ones(2, "f4"))
+assert not any(name.startswith("numba") for name in sys.modules)
+import numba
+assert numba.njit(lambda n: np.ones(n))(3).sum() == 3
+assert hard(np.ones((1, 2), "f4"), np.zeros(2, "f4"), np.ones(2, "f4")) == 2
+"""
+    assert said(cache, script) == ""
+
+
+def module(folder, name, text):
+    (folder / f"{name}.py").write_text(f"from seisdict.base.kernels import kernel\n{text}\n")
+
+
+def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
+    module(tmp_path, "outer", "from inner import inner\n@kernel\ndef outer(x): return inner(x)")
+    for added in (1, 2):
+        module(tmp_path, "inner", f"@kernel\ndef inner(x): return x + {added}")
+        script = f"import numpy, outer; print(outer.outer(numpy.full(1, {7.0 - added})))"
+        assert "compiling" in said(
+            tmp_path, f"import sys; sys.dont_write_bytecode = True; {script}", cwd=tmp_path
+        )
+
+
+def test_a_kernel_that_needs_more_of_numba_still_runs(cache):
+    for path in cache.rglob("*.kernel"):
+        path.unlink()
+    script = f"from seisdict.base import compiler; compiler.symbols = dict{SCRIPT}"
+    assert "compiling" in said(cache, script)
+    assert said(cache, f"{SCRIPT}import sys; assert 'numba' in sys.modules") == ""
+
+
+def test_each_type_of_argument_gets_its_own_code():
+    @kernel
+    def ends(values, scale=1):
+        return values[0, 0] * scale, values[-1, 0]
+
+    values = np.arange(1, 13).reshape(3, 4)
+    for each in (values, values.astype("f4"), values.T, values[::2, ::2], np.broadcast_to(values, (3, 4))):
+        assert ends(each) == (1, each[-1, 0])
+    assert ends(values, scale=0.5) == (0.5, 9)
+
+
+def test_vectors_in_a_kernel_are_those_of_numpy():
+    def combine(values, out):
+        store(out, 1, load(values, 3) * load_repeated(values, 2) - repeat(0.5) + load(values, 0))
+
+    values, (plain, tuned) = np.arange(40, dtype="f4"), np.zeros((2, 40), "f4")
+    combine(values, plain)
+    kernel(combine)(values, tuned)
+    assert plain.any()
+    np.testing.assert_array_equal(tuned, plain)

@@ -1,26 +1,23 @@
-"""How every tuned loop is compiled, and kept on disk so that no damage there outlasts one run."""
+"""The decorator of every tuned loop: compiled by Numba on first use, and from then on read from disk."""
 
 import functools
 import inspect
-import io
-import logging
 import os
-import pickle
-import zlib
-from collections.abc import Callable
-from contextlib import suppress
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from pathlib import Path
+from types import CodeType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import caching
-from numba.core.runtime import rtsys
+import numpy as np
+
+from seisdict.base import kernel_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "compiling kernels, which can take half a minute; they are kept for later runs"
-# Numba's modules whose import prepares nothing that compiled code needs.
-PURE_MODULES = ("numba.np.array", "numba.np.linalg", "numba.cpython.unicode", "numba.cpython.charseq")
-log = logging.getLogger(__name__)
+COMPILING = "compiling kernels, which can take a minute; they are kept for later runs"
+COMPILER_FILES = ("compiler.py", "machine_code.py", "vectors.py")  # beside this one; they shape every kernel
+_preparing = threading.RLock()
 
 
 def kernel(function: Function) -> Function:
@@ -28,96 +25,80 @@ def kernel(function: Function) -> Function:
 
     Numba checks the types of the arguments but no index, so a kernel or its caller must check their shapes.
     """
-    flags: Any = {"reassoc", "contract", "nsz", "arcp"}
-    compiled: Any = numba.njit(nogil=True, error_model="numpy", fastmath=flags)(function)
-    with suppress(RuntimeError):  # the source is not a file: compile on every run
-        compiled._cache = _Cache(function)
-    return cast(Function, compiled)
+    return cast(Function, functools.wraps(function)(_Kernel(function)))
 
 
-class _Unpickler(pickle.Unpickler):
-    """Numba imports the module behind each NumPy function that a kernel calls, for globals that compiled
-    code never reads. Those modules bring half of SciPy along, a third of the time a program takes to start.
-    """
-
-    def find_class(self, module: str, name: str) -> Any:
-        found = super().find_class(module, name)
-        if (module, name) != ("numba.core.environment", "_rebuild_env"):
-            return found
-        return lambda owner, *rest: found("numba" if owner.startswith(PURE_MODULES) else owner, *rest)
-
-
-class _SealedFile(caching.IndexDataCacheFile):
-    """Each entry carries a checksum, since damaged machine code crashes the process that loads it, and its
-    key, since two runs that compile at once can give one file name to different signatures.
-    """
-
-    def save(self, key: Any, data: Any) -> None:
-        try:
-            self._load_index()
-        except Exception:  # unpickling fails in many ways
-            self.flush()
-        code = self._dump((key, self._source_stamp, data))
-        super().save(key, (zlib.crc32(code), code))
-
-    def load(self, key: Any) -> Any:
-        with suppress(Exception):
-            checksum, code = super().load(key)
-            if checksum == zlib.crc32(code):
-                saved_key, stamp, data = _Unpickler(io.BytesIO(code)).load()
-                return data if (saved_key, stamp) == (key, self._source_stamp) else None
-        return None
-
-
-class _ReadOnlyLocator(caching.InTreeCacheLocator):
-    """The last resort, where no folder can be written: what was compiled at installation can be read."""
-
-    def ensure_cache_path(self) -> None:
-        pass
-
-
-class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes = [*caching.CacheImpl._locator_classes, _ReadOnlyLocator]  # noqa: RUF012
-
-
-class _Cache(caching.FunctionCache):
-    _impl_class = _Storage
+class _Kernel:
+    """Numba is imported only when something must be compiled, since that takes longer than a small run."""
 
     def __init__(self, function: Any) -> None:
-        super().__init__(function)
-        locator, folders = self._impl.locator, [self.cache_path]
-        if isinstance(locator, caching.UserWideCacheLocator):  # the package belongs to someone else
-            folders.append(os.path.join(os.path.dirname(inspect.getfile(function)), "__pycache__"))
-        stamp = locator.get_source_stamp()
-        self._files = [_SealedFile(folder, self._impl.filename_base, stamp) for folder in folders]
+        self._function, self._ready = function, dict[Hashable, Callable[..., Any]]()
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        """Numba sets up its whole compiler before it reads its cache, which doubles the time a program
-        takes to start. Code that is already compiled needs only the runtime.
-        """
-        for file in self._files:
-            self._cache_file = file
-            try:
-                rtsys.initialize(target_context)
-                found = self._load_overload(sig, target_context)
-            except Exception:  # a Numba that is built differently: take its own way
-                found = super().load_overload(sig, target_context)
-            if found is not None:
-                return found
-        _say_once(COMPILING)
-        return None
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if keywords or len(arguments) != self._function.__code__.co_argcount:
+            bound = inspect.signature(self._function).bind(*arguments, **keywords)
+            bound.apply_defaults()
+            arguments = bound.args
+        types = tuple(map(_type_of, arguments))
+        if types not in self._ready:
+            with _preparing:
+                self._ready[types] = self._ready.get(types) or self._prepared(types, arguments)
+        return self._ready[types](*arguments)
 
-    def save_overload(self, sig: Any, data: Any) -> None:
-        self._cache_file = self._files[0]
-        try:
-            super().save_overload(sig, data)
-        except OSError as error:
-            _say_once(
-                f"compiled kernels cannot be kept ({error.strerror}), so every run compiles them; "
-                "set NUMBA_CACHE_DIR to a folder that can be written"
-            )
+    def _prepared(self, types: Hashable, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+        if os.environ.get("NUMBA_DISABLE_JIT") == "1":
+            return cast(Callable[..., Any], self._function)
+        entry = kernel_cache.Entry(self._function, f"{self._fingerprint} {types}")
+        if (code := entry.read()) is None:
+            kernel_cache.say_once(COMPILING)
+            code = _compiler().machine_code_of(self._dispatcher, arguments)
+            entry.write(code)
+        return (
+            code.loaded()
+            if code.object_file
+            else _compiler().dispatcher_of(self._function, entry.can_be_kept)
+        )
+
+    @functools.cached_property
+    def _dispatcher(self) -> Any:
+        return _compiler().dispatcher_of(self._function)
+
+    @property
+    def _numba_type_(self) -> Any:
+        """Lets one kernel call another."""
+        return self._dispatcher._numba_type_
+
+    @functools.cached_property
+    def _fingerprint(self) -> str:
+        """Of all that is compiled into it: its file, its constants, and the kernels that it calls."""
+        code, scope = self._function.__code__, self._function.__globals__
+        files = [Path(code.co_filename), *(Path(__file__).with_name(name) for name in COMPILER_FILES)]
+        named = [scope.get(name) for name in _names_in(code)]
+        constants = [each for each in named if isinstance(each, int | float | tuple | np.generic)]
+        called = [each._fingerprint for each in named if isinstance(each, _Kernel) and each is not self]
+        return repr([*map(kernel_cache.digest_of_file, files), constants, called])
 
 
-@functools.cache
-def _say_once(line: str) -> None:
-    log.warning("%s", line)
+def _compiler() -> Any:
+    from seisdict.base import compiler
+
+    return compiler
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for inner in code.co_consts:
+        yield from _names_in(inner) if isinstance(inner, CodeType) else ()
+
+
+def _type_of(argument: Any) -> Hashable:
+    """Tells apart all that Numba compiles apart."""
+    if isinstance(argument, np.ndarray):
+        flags = argument.flags
+        order = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
+        return argument.dtype, argument.ndim, order, flags.writeable
+    if isinstance(argument, tuple):
+        return type(argument), *map(_type_of, argument)
+    if argument is None or isinstance(argument, int | float | complex | np.generic):
+        return (type(argument),)
+    raise TypeError(f"a kernel takes arrays, numbers and tuples of them, not {type(argument).__name__}")

@@ -1,4 +1,4 @@
-"""seisdict compile: fill Numba's cache by running every method on a few samples."""
+"""seisdict compile: fill the cache of kernels by running every method on a few samples."""
 
 import warnings
 from collections.abc import Iterator

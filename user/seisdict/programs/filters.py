@@ -50,7 +50,7 @@ def _run(method: Method, arguments: Sequence[str]) -> None:
 
     # Our own threads each call a serial BLAS; told before it loads, BLAS starts no idle pool.
     os.environ.update(OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
-    # Loading Numba makes many lasting objects. Sparing them the collector's visits saves a fifth of a second.
+    # Imports make many lasting objects. Sparing them the collector's visits shortens the start.
     gc.set_threshold(100_000)
     _keep_freed_memory()
     from seisdict.programs.filter_run import run_request
