@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 
@@ -21,6 +21,7 @@ BLOCKS_PER_BOX = 16  # a box is one thread's task: large enough that copying its
 FEWEST_BOXES = 8  # so that small gathers use several cores too
 
 
+@cache
 def kaiser(patch: Shape, beta: float = 2.0) -> tuple[Array, ...]:
     """One taper an axis; `beta=0` is no taper."""
     return tuple(np.kaiser(size, beta).astype(np.float32) for size in patch)

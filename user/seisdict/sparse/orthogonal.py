@@ -53,11 +53,11 @@ class Orthogonal:
         return Dictionary("orthogonal", self.atoms.reshape(-1, *self.patch))
 
     @cached_property
-    def _columns(self) -> Array:
+    def columns(self) -> Array:
         return np.ascontiguousarray(self.atoms.T)
 
     def analyse(self, rows: Array) -> Array:
-        return rows @ self._columns
+        return rows @ self.columns
 
     def synthesise(self, coefficients: Array) -> Array:
         if not _is_sparse(coefficients):

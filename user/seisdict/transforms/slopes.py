@@ -1,6 +1,7 @@
 """Local slopes by plane-wave destruction (Fomel, 2002) with shaping regularisation (Fomel, 2007)."""
 
 import math
+from functools import reduce
 
 import numpy as np
 from scipy import fft
@@ -58,8 +59,10 @@ def local_slopes(
         update = smooth_quotient(-residual, destruction(slopes, derivative=1), radius, coarse)
         for halving in range(HALVINGS):
             trial = slopes + update / 2**halving
-            remaining = destruction(trial)
-            if np.linalg.norm(remaining) < np.linalg.norm(residual):
+            with np.errstate(over="ignore", invalid="ignore"):  # a wild step fails like any other
+                remaining = destruction(trial)
+                improved = np.linalg.norm(remaining) < np.linalg.norm(residual)
+            if improved:
                 slopes, residual = trial, remaining
                 break
         else:
@@ -114,7 +117,6 @@ def _cell_means(field: Array, cell: list[int]) -> Array:
     """The last cell of an axis is made whole by mirroring."""
     field = np.pad(field, [(0, -n % size) for n, size in zip(field.shape, cell, strict=True)], "symmetric")
     for axis, size in enumerate(cell):
-        field = (
-            sum(field[(slice(None),) * axis + (slice(first, None, size),)] for first in range(size)) / size
-        )
+        parts = (field[(slice(None),) * axis + (slice(first, None, size),)] for first in range(size))
+        field = reduce(np.add, parts) / size
     return field

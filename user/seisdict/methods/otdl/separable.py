@@ -19,6 +19,7 @@ from seisdict.transforms.frames import FRAMES
 
 KIND = "separable"
 TRAINING_SAMPLES = 1 << 20  # in all training patches: far more than the factors have unknowns
+FEWEST_PATCHES = 8  # to train on, however large: fewer would show only one corner of the data
 MOST_ATOM_SAMPLES = 1 << 18  # in the atoms that are spelled out for the user to look at
 
 
@@ -177,5 +178,7 @@ def _pair_power(coefficients: Array) -> Array:
     return power.reshape(coefficients.shape)
 
 
-def training_origins(live: Array, grid: Grid, seed: int) -> Array:
-    return Selection("random", seed).origins(grid, live, max(8, TRAINING_SAMPLES // math.prod(grid.patch)))
+def training_origins(live: Array, grid: Grid, seed: int, samples: int = TRAINING_SAMPLES) -> Array:
+    return Selection("random", seed).origins(
+        grid, live, max(FEWEST_PATCHES, samples // math.prod(grid.patch))
+    )

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
+from seisdict.base.products import product
 from seisdict.methods.seisletdsd.banded import Subband
 from seisdict.noise.model import Noise
-from seisdict.patches.blend import filter_patches, kaiser
+from seisdict.patches.blend import flat_taper, kaiser, summed_patches
 from seisdict.patches.grid import Grid
-from seisdict.sparse.orthogonal import Basis
+from seisdict.patches.rows import Patches, block_length
+from seisdict.sparse.orthogonal import Orthogonal
 from seisdict.sparse.shrinkage import trust, wiener
 from seisdict.transforms.seislet import Seislet
 
@@ -54,13 +56,17 @@ def capped(noises: Sequence[Noise]) -> list[Noise]:
     return [Noise.of_spectrum(each) for each in spectra[::-1]]
 
 
-def wiener_pass(data: Array, pilot: Array, basis: Basis, grid: Grid, noise: Noise) -> Array:
+def wiener_pass(data: Array, pilot: Array, basis: Orthogonal, grid: Grid, noise: Noise) -> Array:
     """Scale each coefficient by p² / (p² + σ²), where p is the same coefficient of a `pilot` estimate."""
     variances = basis.noise_variances(noise.covariance(basis.patch[-1]))
+    tapers = kaiser(grid.patch)
+    taper = flat_taper(tapers)
 
-    def shrink(rows: Array, pilot_rows: Array) -> tuple[Array, Array]:
-        coefficients = basis.analyse(rows)
-        passed = wiener(coefficients, np.square(basis.analyse(pilot_rows)), variances)
-        return basis.synthesise(coefficients), trust(passed, variances)
+    def add_block(sources: list[Patches], target: Patches, _: Array) -> Array:
+        coefficients, guide = (each.times(basis.columns) for each in sources)
+        weights = trust(wiener(coefficients, np.square(guide, out=guide), variances), variances)
+        target.add(product(coefficients, basis.atoms), weights, taper)
+        return weights
 
-    return filter_patches(grid, [data, pilot], shrink, kaiser(grid.patch))
+    total, weights = summed_patches(grid, [data, pilot], add_block, block_length(grid.patch))
+    return total / grid.spread(weights, tapers)

@@ -8,8 +8,8 @@ from seisdict.methods.seisletdsd.model import DoubleSparsity
 from seisdict.pipeline.gather import Gather
 from seisdict.pipeline.pilot import Piloted, mixed
 
-# Shifts are in traces, and differ in every bit so that every level sees a change.
-SHIFTS = {"best": (0, 15, 6, 9), "fast": (0,)}
+# In traces: thirds of the coarsest band's spacing, so that every level sees a change. A fourth gains nothing.
+SHIFTS = {"best": (0, 5, 10), "fast": (0,)}
 
 
 class SeisletLearner:
