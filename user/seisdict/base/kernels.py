@@ -100,5 +100,5 @@ def _type_of(argument: Any) -> Hashable:
     if isinstance(argument, tuple):
         return type(argument), *map(_type_of, argument)
     if argument is None or isinstance(argument, int | float | complex | np.generic):
-        return (type(argument),)
+        return cast(Hashable, type(argument))
     raise TypeError(f"a kernel takes arrays, numbers and tuples of them, not {type(argument).__name__}")

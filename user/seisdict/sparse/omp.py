@@ -8,7 +8,7 @@ from seisdict.base.arrays import Array
 from seisdict.base.kernels import kernel
 from seisdict.base.threads import for_each
 
-BLOCK = 512  # signals coded at a time: their correlations stay in cache
+SIGNALS_A_TASK = 512  # signals coded at a time: their correlations stay in cache
 DEPENDENT = 1e-4  # an atom with less of its energy outside the chosen ones adds only rounding error
 ROUNDING = 1e-6  # share of a signal's energy that single precision cannot tell from zero
 
@@ -72,13 +72,13 @@ class Pursuit:
         )
 
         def code_block(start: int) -> None:
-            rows = slice(start, start + BLOCK)
+            rows = slice(start, start + SIGNALS_A_TASK)
             block = np.ascontiguousarray(signals[rows], np.float32)
             outputs = codes.chosen[rows], codes.values[rows], codes.counts[rows], codes.errors[rows]
             correlations = block @ self._columns
             _pursue(block, correlations, self._gram, self._gains, allowed[rows], float(threshold), *outputs)
 
-        for_each(code_block, range(0, count, BLOCK))
+        for_each(code_block, range(0, count, SIGNALS_A_TASK))
         return codes
 
 

@@ -15,6 +15,7 @@ from seisdict.sparse.dictionary import Dictionary
 from seisdict.sparse.shrinkage import hard
 from seisdict.transforms.frames import tensor_frame
 
+LOWEST_THRESHOLD = 0.02  # of the data's RMS, in learning from a pilot: clean data must be made sparse too
 SPARSE_SHARE = 0.1  # with fewer non-zero coefficients than this, skipping the zeros beats BLAS
 
 

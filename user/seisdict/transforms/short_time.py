@@ -12,7 +12,7 @@ from seisdict.base.products import product, product_at, row_offsets
 from seisdict.base.threads import for_each
 from seisdict.transforms.windows import Windows
 
-BLOCK_SAMPLES = 1 << 16  # of traces, as one thread's task: their spectra stay in the cache
+SAMPLES_A_TASK = 1 << 16  # of traces, as one thread's task: their spectra stay in the cache
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ class ShortTime:
         return traces.reshape(*shape, -1)
 
     def _blocks(self, traces: int) -> list[slice]:
-        length = max(1, BLOCK_SAMPLES // self.windows.padded)
+        length = max(1, SAMPLES_A_TASK // self.windows.padded)
         return [slice(first, first + length) for first in range(0, traces, length)]
 
 

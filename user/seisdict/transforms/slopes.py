@@ -12,7 +12,7 @@ from seisdict.transforms.planewaves import tap_polynomials
 
 LINEAR_ITERATIONS = 20  # of conjugate gradients, as in sfdip
 CELL = 0.4  # of the smoothing radius: cells of that size still hold the triangle's whole main lobe
-HALVINGS = 6  # of a step that fails to lower the residual
+HALVINGS = 6  # of a step that fails to lower the residual; a 64th of it would change nothing
 
 
 def local_slopes(

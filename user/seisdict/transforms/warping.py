@@ -12,7 +12,7 @@ from seisdict.base.kernels import kernel
 
 TAPS = 6  # samples that an interpolated one is made of: accurate to 1% up to half of Nyquist
 PHASES = 64  # tabulated times between two samples; rounding to them errs less than the taps do
-WINDOW = 4.0  # Kaiser's β on the sinc, for the least error over that band
+TAPER = 4.0  # Kaiser's β on the sinc, for the least error over that band
 
 
 class Warper:
@@ -34,7 +34,7 @@ class Warper:
 def _sincs() -> Array:
     """Row k holds the taps for a time k / PHASES after a sample."""
     lags = np.arange(TAPS) - (TAPS // 2 - 1) - np.arange(PHASES)[:, None] / PHASES
-    taps = np.sinc(lags) * np.i0(WINDOW * np.sqrt(1 - (2 * lags / TAPS) ** 2))
+    taps = np.sinc(lags) * np.i0(TAPER * np.sqrt(1 - (2 * lags / TAPS) ** 2))
     return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
 
 

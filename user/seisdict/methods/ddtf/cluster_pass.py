@@ -16,7 +16,7 @@ from seisdict.sparse.shrinkage import trust, wiener
 
 CLUSTER_SHARE = 0.2  # of the expected power comes from the cluster, the rest from the pilot's own patch
 TAPER = 3.5  # Kaiser's β: a patch is estimated best at its centre
-EMPTY = 0.35  # a pilot patch of N samples with less energy than this times σ²√N is skipped
+EMPTY = 0.35  # a pilot patch of N samples with less energy than this times σ²√N is noise, and is skipped
 ARTEFACTS = 0.04  # outside the subspace, less power than this times σ² is taken for the pilot's own error
 FEWEST_ROWS, MOST_ROWS = 96, 1536  # patches filtered at once: several to a cluster, yet within the cache
 SAMPLES_AT_ONCE = 1 << 20  # in those patches, between these limits, so that large ones make enough tasks

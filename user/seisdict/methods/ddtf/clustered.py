@@ -19,9 +19,9 @@ from seisdict.sparse.dictionary import Dictionary
 KIND = "clustered"
 SHOWN_ATOMS = 16  # of each cluster, in a saved dictionary's picture
 DECIDING_FEATURES = 32  # the leading ones, by which a patch is assigned: all of them gain 0.01 dB
-DECIDING_ATOMS = 16  # of each cluster, in those features: the rest hold less than SPREAD
+DECIDING_ATOMS = 16  # of each cluster, in those features: the others hold little of its energy
 SPREAD = 0.1  # share of a patch's energy that may lie anywhere, whatever its cluster
-PATCHES_A_CLUSTER = 200  # at least: twice the most atoms, or their covariance means little
+PATCHES_A_CLUSTER = 200  # at least: more than it has atoms, or their covariance means little
 LABELS_A_TASK = 1536  # of one thread: about half a millisecond
 
 

@@ -11,7 +11,7 @@ from seisdict.patches.rows import sample_offsets
 REACH = 24  # traces on each side of a patch in which its group is sought: 16 loses 0.1 dB on long events
 LAGS = 32  # times about it on each of them: a whole number of vectors
 TIE_BITS = 11  # the last bits of a distance give way to the candidate's number, so that no two are equal
-UNLIKE = 1e15  # a feature further from any other than data of unit RMS can be
+UNLIKE = 1e15  # a feature that no patch comes near, yet whose square float32 can hold
 
 
 def looks_of(section: Array, atoms: Array) -> Array:

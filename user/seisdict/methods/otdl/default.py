@@ -11,14 +11,14 @@ from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
 from seisdict.pipeline.pilot import Piloted, mixed
 from seisdict.sparse.dictionary import Dictionary
+from seisdict.sparse.orthogonal import LOWEST_THRESHOLD
 
 # By the number of axes: the patch, time last, and how many patches along an axis hold a sample.
 # Separable patches are cheap, and so large; with "best", more overlap gains under 0.05 dB.
 PATCHES = {2: (12, 24), 3: (12, 12, 24), 4: (10, 10, 10, 24), 5: (10, 10, 10, 10, 24)}
 OVERLAPS = {"best": {2: 3, 3: 2.7, 4: 2, 5: 1.7}, "fast": {2: 2.4, 3: 2, 4: 1.7, 5: 1.5}}
 ITERATIONS = {"best": 2, "fast": 1}  # of learning: plane waves are a good start, and more gain nothing
-TRAINING_SAMPLES = 1 << 18  # in all training patches: hundreds for each unknown of the factors
-LOWEST_THRESHOLD = 0.02  # of the data's RMS, so that clean data still leave something to make sparse
+PILOT_SAMPLES = 1 << 18  # in all training patches: a pilot is clean, so that more gain nothing
 # Of the result: a mean of the two beats each. From four axes up the pilot learns factors for each frequency.
 PILOT_SHARES = {2: 0.45, 3: 0.4, 4: 0.6, 5: 0.65}
 
@@ -51,7 +51,7 @@ class TensorLearner:
         if not options.patch:  # an even length has complex atoms, which tell a dip from its mirror image
             patch = (*patch[:-1], max(1, patch[-1] // 2 * 2))
         grid = Grid.regular(shape, patch, self._step(patch))
-        training = Patches(start.pilot, patch, training_origins(usable, grid, options.seed, TRAINING_SAMPLES))
+        training = Patches(start.pilot, patch, training_origins(usable, grid, options.seed, PILOT_SAMPLES))
         niter = ITERATIONS[options.preset] if options.niter is None else options.niter
         threshold = max(start.noise.sigma, LOWEST_THRESHOLD)
         basis = learn_factors(Separable.fourier(patch), training, threshold, niter, tapers_for(patch))

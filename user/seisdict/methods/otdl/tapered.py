@@ -9,7 +9,7 @@ from seisdict.patches.blend import filter_patches, kaiser
 from seisdict.patches.grid import Grid
 from seisdict.sparse.shrinkage import trust, wiener
 
-TAPER = 4.0  # Kaiser's β
+TAPER = 4.0  # Kaiser's β: side lobes 30 dB down, so that a strong event does not hide a weak one
 SHORTEST_TAPER = 6  # fewer samples have none to spare
 
 

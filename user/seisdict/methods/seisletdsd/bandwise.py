@@ -16,7 +16,9 @@ from seisdict.sparse.shrinkage import trust, wiener
 from seisdict.transforms.seislet import Seislet
 
 SPECTRUM_POINTS = 33  # frequencies from 0 to Nyquist: finer than a patch of 16 to 64 samples can tell
-NOISE_GROWTH = 1.15  # of the noise's amplitude, from one band to the next coarser
+NOISE_GROWTH = (
+    1.15  # of the noise's amplitude, from one band to the next coarser: what lifting gives white noise
+)
 
 
 def wiener_bands(

@@ -10,19 +10,18 @@ from seisdict.pipeline.pilot import Piloted, mixed
 
 # In traces: thirds of the coarsest band's spacing, so that every level sees a change. A fourth gains nothing.
 SHIFTS = {"best": (0, 5, 10), "fast": (0,)}
+PILOT_SHARE = 0.2  # of the result: the pilot is better where events cross or are aliased
 
 
 class SeisletLearner:
     """The default: the pilot gives the slopes, the dictionaries, and each band's Wiener gains."""
-
-    pilot_share = 0.2  # of the result: the pilot is better where events cross or are aliased
 
     def __init__(self, gather: Gather, model: DoubleSparsity) -> None:
         self._gather, self._model, self._learned = gather, model, False
         self.dictionary = model.dictionary
 
     def denoise(self, start: Piloted, usable: Array) -> Array:
-        return mixed(self.refine(start, usable), start.pilot, self.pilot_share)
+        return mixed(self.refine(start, usable), start.pilot, PILOT_SHARE)
 
     def refine(self, start: Piloted, usable: Array) -> Array:
         """Decimation makes the seislet depend on which trace is first, so several shifts are averaged."""

@@ -11,13 +11,13 @@ from seisdict.options.common import per_axis
 from seisdict.options.seisletdsd import SeisletDsdOptions
 from seisdict.pipeline.gather import Gather
 from seisdict.sparse.dictionary import Dictionary
+from seisdict.sparse.orthogonal import LOWEST_THRESHOLD
 from seisdict.transforms.seislet import Seislet
 from seisdict.transforms.slopes import local_slopes
 
 PATCH = (16, 4)  # samples and traces of a band: long and narrow, as each trace spans several of the data's
 STEPS = {"best": (4, 1), "fast": (4, 2)}  # samples and traces: half the step in time gains under 0.01 dB
 ITERATIONS = {"best": 2, "fast": 1}  # of learning: a pilot is nearly sparse in the cosines already
-LOWEST_THRESHOLD = 0.02  # of the data's RMS, so that clean data still leave something to make sparse
 LEVELS = 4  # halvings by default: slopes do not hold over more than 16 traces
 PILOT_LEARNING_THRESHOLD = 1.5  # noise deviations: a pilot holds little noise to keep out
 TRAINING_PATCHES = 2500  # in a band, by default: about 40 for each atom
