@@ -84,5 +84,5 @@ def test_boxes_leave_no_trace_in_the_group_pass(monkeypatch):
     arguments = (data, noisy(clean, 20), cosines((4, 8)), Noise(float((data - clean).std())))
     whole = groups.group_pass(*arguments)
     assert snr(clean, whole) > 12
-    monkeypatch.setattr(groups, "GROUPS_A_BOX", 30)
+    monkeypatch.setattr(groups, "SAMPLES_A_BOX", 500)
     np.testing.assert_allclose(groups.group_pass(*arguments), whole, atol=1e-4)

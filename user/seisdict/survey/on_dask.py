@@ -44,7 +44,7 @@ class Workers:
     client: Any
     address: str  # of the scheduler
     threads: int | None  # for each tile; None for all that its worker has
-    resume: str  # how a message about a broken cluster ends
+    resume: str  # how a message about lost workers ends
 
     def run(self, work: Callable[[Job, int], Outcome], job: Job, numbers: Sequence[int]) -> list[Outcome]:
         """`work(job, number)` for each number. Dask gives the pieces of a worker that dies to the others."""

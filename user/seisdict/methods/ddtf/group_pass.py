@@ -17,7 +17,7 @@ from seisdict.patches.rows import Patches
 
 LEADER_STEP = 0.7  # of a patch, between those that each gather a group: a whole one loses 0.05 dB
 MATCHED_FEATURES = 16  # the leading ones, by which patches are compared: more gain nothing
-GROUPS_A_BOX = 1200  # one thread's task: wide against the reach of the search, and a few megabytes
+SAMPLES_A_BOX = 54000  # one thread's task: wide against the reach of the search, and a few megabytes
 GROUPS_A_BLOCK = 24  # that are shrunk together, in the cache
 NOISE_TRUST = 0.95  # of its variance, a little low: later stages can drop noise but not restore signal
 
@@ -26,7 +26,8 @@ def group_pass(data: Array, pilot: Array, space: Subspace, noise: Noise) -> Arra
     """Group patches by their look in the `pilot`, and shrink the singular values of each noisy group."""
     patch, tapers = space.patch, kaiser(space.patch)
     every = Grid.regular(data.shape, patch, (1, 1))
-    leaders = Grid.regular(data.shape, patch, tuple(math.ceil(LEADER_STEP * size) for size in patch))
+    step = tuple(math.ceil(LEADER_STEP * size) for size in patch)
+    leaders = Grid.regular(data.shape, patch, step)
     places = np.stack(np.meshgrid(*leaders.starts, indexing="ij"), axis=-1)
     silent = leaders.energies(data) == 0
     taper, atoms = flat_taper(tapers), space.analysis[:MATCHED_FEATURES].reshape(-1, *patch)
@@ -53,7 +54,7 @@ def group_pass(data: Array, pilot: Array, space: Subspace, noise: Noise) -> Arra
         return region, total, part.spread(summed.reshape(part.counts), tapers)
 
     total, cover = np.zeros_like(data), leaders.spread(silent, tapers)
-    boxes = list(leaders.boxes(GROUPS_A_BOX))
+    boxes = list(leaders.boxes(max(1, SAMPLES_A_BOX // math.prod(step))))
     for _, (region, part, weights) in zip(steps(boxes), in_parallel(denoise_box, boxes), strict=True):
         total[region] += part
         cover[region] += weights

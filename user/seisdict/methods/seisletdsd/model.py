@@ -17,7 +17,7 @@ from seisdict.transforms.slopes import local_slopes
 
 PATCH = (16, 4)  # samples and traces of a band: long and narrow, as each trace spans several of the data's
 STEPS = {"best": (4, 1), "fast": (4, 2)}  # samples and traces: half the step in time gains under 0.01 dB
-ITERATIONS = {"best": 2, "fast": 1}  # of learning: a pilot is nearly sparse in the cosines already
+ITERATIONS = 2  # of learning: a pilot is nearly sparse in the cosines already
 LEVELS = 4  # halvings by default: slopes do not hold over more than 16 traces
 PILOT_LEARNING_THRESHOLD = 1.5  # noise deviations: a pilot holds little noise to keep out
 TRAINING_PATCHES = 2500  # in a band, by default: about 40 for each atom
@@ -71,7 +71,7 @@ class DoubleSparsity:
     def learn_from_pilot(self, pilot: Array, noises: list[Noise]) -> None:
         """Learn from coefficients that are nearly free of noise, and so can be thresholded lower."""
         thresholds = [max(PILOT_LEARNING_THRESHOLD * noise.sigma, LOWEST_THRESHOLD) for noise in noises]
-        self.learn(pilot, thresholds, ITERATIONS[self.options.preset], TRAINING_PATCHES)
+        self.learn(pilot, thresholds, ITERATIONS, TRAINING_PATCHES)
 
     def wiener(self, coefficients: Array, pilot: Array, noises: list[Noise]) -> Array:
         return wiener_bands(coefficients, pilot, self.subbands(coefficients.shape), noises)
