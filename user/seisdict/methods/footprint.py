@@ -15,11 +15,13 @@ class Footprint:
     region: int | None = None  # bytes of the tile that learns best, however much memory there is
 
 
-# By the number of axes: the default's halo in traces, and its peak bytes a sample without and with gaps.
+# By the number of axes. In traces: about a patch, and in a section the reach of a group's search too.
 HALOS = {2: 32, 3: 8, 4: 6, 5: 4}
-BYTES = {2: (170, 170), 3: (65, 85), 4: (65, 85), 5: (65, 85)}
-TIME_HALO = 32
-REGION = 84 << 20  # about a million samples of a cube
+TIME_HALO = 32  # samples: a window of the pilot
+# Peak bytes a sample, without and with gaps, as measured on data with statics and noise that traces share.
+BYTES = {2: (180, 180), 3: (90, 110), 4: (90, 110), 5: (90, 110)}
+PUBLISHED_BYTES = 80  # a sample: the solvers' few copies of the data, and the place of a patch at each
+REGION = 84 << 20  # bytes: 800,000 samples of a cube. Three times as many would lose 0.1 dB on folded beds
 
 
 def default_footprint(shape: Shape, options: Options, filling: bool) -> Footprint:
@@ -32,4 +34,4 @@ def default_footprint(shape: Shape, options: Options, filling: bool) -> Footprin
 
 def published_footprint(patch: Shape, filling: bool) -> Footprint:
     """Each iteration of a solver reaches a little further."""
-    return Footprint(tuple((3 if filling else 1) * size for size in patch), 80)
+    return Footprint(tuple((3 if filling else 1) * size for size in patch), PUBLISHED_BYTES)
