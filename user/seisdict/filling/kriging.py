@@ -1,9 +1,5 @@
-"""Predict missing traces from the slope spectra of overlapping windows: a start that knows slopes."""
+"""Predict traces from the slope spectra of overlapping windows, along one axis or two."""
 
-import itertools
-import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -11,145 +7,221 @@ import numpy as np
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.progress import steps
 from seisdict.base.threads import in_parallel
-from seisdict.filling.slope_spectrum import PlaneWaves, Recorded, SlopeSpectra
+from seisdict.filling.beams import phasors
+from seisdict.filling.geometry import Blend, Prediction, Recorded, Window, nodes_of, windows_of
+from seisdict.filling.slope_spectrum import PlaneWaves, Seen, SlopeSpectra
 from seisdict.noise.band import SignalBand
 from seisdict.noise.model import Noise
-from seisdict.patches.grid import Grid
 from seisdict.transforms.short_time import ShortTime
 
-# Where a window lies among the spectra, and what was recorded in it.
-Problem = tuple[tuple[slice, ...], Recorded]
-
-STEEPEST = 8.0  # samples a trace, for a wavelet of the usual length
-LENGTH = 64  # samples in a time window
-MOST_WAVES = 200
-BLURRED_WAVES, BLUR = 40, 2.0  # the loss of coherence across a whole window
-SURVEYED_PLACES, SURVEYED_WINDOWS = 150, 24
-BATCH_COLUMNS = 48
-SAGS = np.linspace(-8.4, 8.4, 13)  # samples by which a curved event leaves its tangent within a window
-STRAIGHT_BONUS = 1.3
-SURVEY_ITERATIONS = 5
+# Times are in samples, for a wavelet of the usual length. Tables are by the number of axes.
+TRACES, OVERLAP = {1: 12, 2: 28}, {1: 2.3, 2: 1.7}  # in a window; windows over a place along each axis
+UNEVEN_TRACES = {1: 15, 2: 28}  # between nodes, where two that lie close together tell no more than one
+FAST_OVERLAP = 1.4
+MOST_TRACES = (96, 48)  # in a window on nodes and between them, since its cost grows as their cube
+ITERATIONS = 5
+LENGTH = 64  # of a time window
+MOST_FREQUENCIES = 48  # of a time window: six times the central frequency
+BAND = 4  # frequencies that have the same share of each slope
+SHARED_BAND = 0.1  # cycles a sample over which frequencies share their evidence
+STEEPEST = 8.0  # samples a node
+SLOPE_STEP = 2.5  # samples across a window
+GENTLE = 0.3  # the prior of slope p is 1 / (1 + GENTLE p²)
+MOST_WAVES = {1: 80, 2: 200}
+BLURRED_WAVES, BLUR = 24, 3.5  # for the likeliest slopes, and their loss of coherence across a window
+SURVEYED_LINES, SURVEYED_TIMES = 12, 8  # for each axis
 UNSEEN = 0.02  # share of the prior left to slopes that the survey did not find
+SAGS = np.linspace(-8.4, 8.4, 9)  # by which a curved event leaves its tangent within a window
+STRAIGHT_BONUS = 1.15
+BATCH_COLUMNS, TABLED_LAGS = 64, 256  # solved and tabulated at once, within the cache
 
 
-@dataclass(frozen=True, eq=False)
+def by_kriging(recorded: Recorded, targets: Array, noise: Noise, band: SignalBand, fast: bool) -> Prediction:
+    if recorded.axes > 2:
+        return _plane_by_plane(recorded, targets, noise, band)
+    recorded = recorded.thinned()
+    count = (TRACES if recorded.on_nodes else UNEVEN_TRACES)[recorded.axes]
+    windows = windows_of(recorded, targets, count, FAST_OVERLAP if fast else OVERLAP[recorded.axes])
+    return Kriging(recorded, noise, band).predicted(targets, windows)
+
+
+def _plane_by_plane(recorded: Recorded, targets: Array, noise: Noise, band: SignalBand) -> Prediction:
+    """For traces on nodes: along the two axes that have most of them."""
+    order = np.argsort([len(np.unique(along)) for along in recorded.places.T], kind="stable")
+    across, along = order[:-2], np.sort(order[-2:])
+    made = Prediction.of_nothing(len(targets), recorded.traces.shape[1])
+    for plane in steps(list(np.unique(targets[:, across], axis=0)), 0.4):
+        held, wanted = ((each[:, across] == plane).all(axis=1) for each in (recorded.places, targets))
+        if held.any():
+            some = Recorded(recorded.traces[held], recorded.places[held][:, along])
+            part = by_kriging(some, targets[wanted][:, along], noise, band, True)
+            made.traces[wanted], made.spread[wanted] = part.traces, part.spread
+    return made
+
+
 class Kriging:
-    """Data as short-time spectra, and which of those are wholly recorded."""
+    def __init__(self, recorded: Recorded, noise: Noise, band: SignalBand) -> None:
+        self._recorded, self._places, self._stretch = recorded, recorded.places, band.stretch
+        size = round(LENGTH * band.stretch)
+        self._in_time = ShortTime.of_size(
+            recorded.traces.shape[1], size, 2, min(band.highest, MOST_FREQUENCIES / size)
+        )
+        spectra = self._in_time.forward(recorded.traces)
+        spectra = np.pad(spectra, [(0, 0), (0, 0), (0, -spectra.shape[2] % BAND)])
+        self._frequencies = (np.arange(spectra.shape[2]).reshape(-1, BAND) + 0.5) / self._in_time.windows.size
+        self._spectra = spectra.reshape(*spectra.shape[:2], -1, BAND)  # (trace, time window, band, frequency)
+        self._noise = noise.power(np.minimum(self._frequencies, 0.5))
 
-    in_time: ShortTime
-    spectra: Array  # (*traces, time window, frequency)
-    whole: Array  # (*traces, time window)
-    noise: Array  # power at each frequency
-    band: SignalBand
+    def predicted(self, targets: Array, windows: list[Window]) -> Prediction:
+        samples, columns = self._recorded.traces.shape[1], self._spectra.shape[1]
+        if not windows:
+            return Prediction.of_nothing(len(targets), samples)
+        waves = self._waves(windows[0].shape)
+        regular = [self._within_lattice(window, targets) for window in windows]
+        alike = [window for window, fits in zip(windows, regular, strict=True) if fits]
+        lattice = _Lattice(waves, windows[0].shape) if alike else None
+        size = max(1, BATCH_COLUMNS // columns)
+        batches = [(alike[first : first + size], lattice) for first in range(0, len(alike), size)]
+        batches += [([window], None) for window, fits in zip(windows, regular, strict=True) if not fits]
 
-    @classmethod
-    def of(cls, data: Array, known: Array, noise: Noise, band: SignalBand) -> "Kriging":
-        in_time = ShortTime.of_size(data.shape[-1], round(LENGTH * band.stretch), 2, band.highest)
-        whole = in_time.windows.means(~known) < 0.01
-        return cls(in_time, in_time.forward(data), whole, noise.power(in_time.frequencies), band)
-
-    def estimate(self, window: Shape, step: Shape, iterations: int, wanted: Array) -> tuple[Array, Array]:
-        """The prediction from every window that holds a `wanted` trace, and the samples that it covers."""
-        waves = self._waves(window)
-        problems = list(self._problems(Grid.regular(self.whole.shape[:-1], window, step), wanted))
-        taper = reduce(np.multiply.outer, [np.hanning(n + 2)[1:-1] for n in window]).astype(np.float32)
-
-        def solve(batch: list[Problem]) -> list[Array]:
-            bends = [self._bend(waves, recorded) for _, recorded in batch]
-            straight = [
-                Recorded(r.traces, r.spectra * b[..., r.traces])
-                for (_, r), b in zip(batch, bends, strict=True)
-            ]
-            spectra = SlopeSpectra(waves, straight, self.noise, 1 / self.band.stretch)
-            spectra.fit(iterations)
-            return [(each * bend.conj()).T for each, bend in zip(spectra.predicted(), bends, strict=True)]
-
-        size = max(1, BATCH_COLUMNS // self.whole.shape[-1])
-        batches = [problems[first : first + size] for first in range(0, len(problems), size)]
-        total, cover = np.zeros_like(self.spectra), np.zeros(self.whole.shape, np.float32)
-        for batch, predictions in zip(steps(batches), in_parallel(solve, batches), strict=True):
-            for (place, recorded), values in zip(batch, predictions, strict=True):
-                weights = (len(recorded.traces) * taper)[..., None]
-                total[place] += weights[..., None] * values.reshape(*window, *values.shape[1:])
-                cover[place] += weights
-        windows = self.in_time.windows
-        seen = windows.overlap_add((cover > 0).reshape(-1, windows.count, 1, 1) * windows.taper[:, None] ** 2)
-        return self.in_time.inverse(total, cover), (seen[:, windows.inside] > 0.2).reshape(
-            *cover.shape[:-1], -1
+        blend = Blend(len(targets), 2 * self._spectra[0].size)
+        solved = in_parallel(lambda batch: self._solved(waves, targets, *batch), batches)
+        for (batch, _), predictions in zip(steps(batches, 0.4), solved, strict=True):
+            for window, values in zip(batch, predictions, strict=True):
+                blend.add(window, values, np.full(1, len(window.chosen)))
+        mean, spread = blend.mean_and_spread()
+        spectra = mean.view(np.complex64).reshape(len(mean), columns, -1)
+        return Prediction(
+            self._in_time.inverse(spectra[..., : len(self._in_time.frequencies)]), spread / samples
         )
 
-    def _problems(self, grid: Grid, wanted: Array) -> Iterator[Problem]:
-        """Each window with its known traces, once for each run of time windows that share them."""
-        for corner in itertools.product(*grid.starts):
-            box = tuple(slice(start, start + n) for start, n in zip(corner, grid.patch, strict=True))
-            if not wanted[box].any():
-                continue
-            whole = self.whole[box].reshape(math.prod(grid.patch), -1)
-            changes = np.flatnonzero(np.any(whole[:, 1:] != whole[:, :-1], axis=0)) + 1
-            for first, stop in itertools.pairwise([0, *changes, whole.shape[1]]):
-                place, traces = (*box, slice(first, stop)), np.flatnonzero(whole[:, first])
-                if len(traces):
-                    yield (
-                        place,
-                        Recorded(traces, self.spectra[place].reshape(len(whole), stop - first, -1)[traces].T),
-                    )
+    def _within_lattice(self, window: Window, targets: Array) -> bool:
+        places = np.vstack([self._places[window.chosen], targets[window.reached]]) - window.corner
+        return self._recorded.on_nodes and bool(
+            ((places % 1 == 0) & (places >= 0) & (places < window.shape)).all()
+        )
 
-    def _waves(self, window: Shape) -> PlaneWaves:
+    def _solved(
+        self, waves: PlaneWaves, targets: Array, batch: list[Window], lattice: "_Lattice | None"
+    ) -> list[Array]:
+        """The spectra of each window's targets, as rows of real numbers."""
+        seen, leads, bends = [], [], []
+        for window in batch:
+            chosen = _at_most(window.chosen, MOST_TRACES[lattice is None])
+            places, wanted = self._places[chosen], targets[window.reached]
+            if lattice is None:
+                pairs, lags = _pairs(places)
+                table = waves.covariances(pairs)
+            else:
+                table, lags = lattice.table, lattice.lags(places, places)
+                leads.append(lattice.lags(wanted, places))
+            spectra = self._spectra[chosen].transpose(2, 1, 3, 0)
+            straighten, bend = self._bends(waves, spectra, places, wanted)
+            seen.append(Seen(lags, spectra * straighten))
+            bends.append(bend)
+        fit = SlopeSpectra(waves, table, seen, self._noise)
+        fit.fit(ITERATIONS, SHARED_BAND / self._stretch)
+        predicted = fit.predicted(table, leads) if lattice else [_between_nodes(fit, waves, places, wanted)]
+        return [
+            np.ascontiguousarray((values * bend).transpose(3, 1, 0, 2)).view(np.float32)
+            for values, bend in zip(predicted, bends, strict=True)
+        ]
+
+    def _waves(self, shape: Shape) -> PlaneWaves:
         """The likeliest slopes, from a survey of the data along each axis."""
-        slopes, priors = zip(*(self._surveyed(axis, n) for axis, n in enumerate(window)), strict=True)
-        prior = reduce(np.multiply.outer, priors).ravel()
-        best = np.argsort(-prior, kind="stable")
-        chosen = np.concatenate([best[:MOST_WAVES], best[:BLURRED_WAVES]])
-        blurs = np.where(np.arange(len(chosen)) < len(best[:MOST_WAVES]), 0, BLUR / max(window))
-        every = np.array(list(itertools.product(*slopes)))
-        return PlaneWaves(window, self.in_time.frequencies, every[chosen], blurs, prior[chosen])
+        slopes, priors = zip(*(self._surveyed(axis, n) for axis, n in enumerate(shape)), strict=True)
+        prior = reduce(np.multiply.outer, priors)
+        sharp = np.argsort(-prior, axis=None, kind="stable")[: MOST_WAVES[len(shape)]]
+        chosen = np.unravel_index(np.concatenate([sharp, sharp[:BLURRED_WAVES]]), prior.shape)
+        blurs = np.outer(np.arange(len(chosen[0])) >= len(sharp), BLUR / np.array(shape))
+        every = np.column_stack([each[index] for each, index in zip(slopes, chosen, strict=True)])
+        return PlaneWaves(self._frequencies, every, blurs, prior[chosen])
 
     def _surveyed(self, axis: int, width: int) -> tuple[Array, Array]:
-        """Slopes along `axis`, as close as `width` traces can tell apart, and the share of each."""
-        if width == 1:
-            return np.zeros(1), np.ones(1)
-        spacing = 2 * self.band.stretch / width
-        count = int(STEEPEST * self.band.stretch / spacing)
-        slopes = spacing * np.arange(-count, count + 1)
-        gentle = 1 / (1 + 0.3 * (slopes / self.band.stretch) ** 2)
-        line = tuple(width if each == axis else 1 for each in range(self.whole.ndim - 1))
-        grid = Grid.regular(self.whole.shape[:-1], line, tuple(max(1, n // 2) for n in line))
-        spread = round(SURVEYED_PLACES ** (1 / len(line)))
-        grid = Grid(grid.shape, line, tuple(s[:: max(1, len(s) // spread) | 1] for s in grid.starts))
-        lines = [r for _, r in self._problems(grid, np.ones(grid.shape, bool)) if len(r.traces) > 1]
-        if not lines:
-            return slopes, gentle
-        most = SURVEYED_WINDOWS * min(len(line), 2) ** 2
-        lines = lines[:: -(-len(lines) // most)]
-        waves = PlaneWaves((width,), self.in_time.frequencies, slopes[:, None], np.zeros(len(slopes)), gentle)
+        """Slopes along `axis`, as close as `width` nodes can tell apart, and the share of each."""
+        count = int(STEEPEST * width / SLOPE_STEP) if width > 1 else 0
+        slopes = SLOPE_STEP * self._stretch / width * np.arange(-count, count + 1)
+        gentle = 1 / (1 + GENTLE * (slopes / self._stretch) ** 2)
+        waves = PlaneWaves(self._frequencies, slopes[:, None], np.zeros((len(slopes), 1)), gentle)
+        reach = np.where(np.arange(self._recorded.axes) == axis, width / 2, 0.3)
+        every = -(-self._spectra.shape[1] // SURVEYED_TIMES)
+        lines = min(SURVEYED_LINES * self._recorded.axes, len(self._places) // TRACES[1] + 1)
 
-        def shares(some: list[Recorded]) -> Array:
-            spectra = SlopeSpectra(waves, some, self.noise, 100)
-            spectra.fit(SURVEY_ITERATIONS)
-            return spectra.shares()
+        def importance(number: int) -> Array:
+            centre = self._places[(2 * number + 1) * len(self._places) // (2 * lines)]
+            line = np.flatnonzero((np.abs(self._places - centre) <= reach).all(axis=1))
+            line = _at_most(line, MOST_TRACES[True])
+            if len(line) < 2:
+                return np.zeros(len(slopes))
+            pairs, lags = _pairs(self._places[line, axis, None])
+            seen = Seen(lags, self._spectra[line, number % every :: every].transpose(2, 1, 3, 0))
+            fit = SlopeSpectra(waves, waves.covariances(pairs), [seen], self._noise)
+            fit.fit(ITERATIONS, np.inf)
+            return fit.importance()
 
-        found = np.sum(
-            list(in_parallel(shares, [lines[first::4] for first in range(min(4, len(lines)))])), axis=0
+        found = (
+            np.convolve(np.sum(list(in_parallel(importance, range(lines))), axis=0), [1, 2, 1])[1:-1] + 1e-30
         )
-        found = np.convolve(found, [1, 2, 1], "same") + 1e-30
         return slopes, found / found.sum() + UNSEEN * gentle / gentle.sum()
 
-    def _bend(self, waves: PlaneWaves, recorded: Recorded) -> Array:
-        """Phase shifts that straighten the events of each time window of a section."""
-        if len(waves.window) > 1 or len(recorded.traces) < 6:
-            return np.ones((1, 1, math.prod(waves.window)), np.complex64)
-        offsets = np.linspace(-1, 1, waves.window[0]) ** 2
-        cycles = waves.frequencies[:, None, None] * np.outer(SAGS * self.band.stretch, offsets)
-        bends = np.exp(np.complex64(2j * np.pi) * cycles.astype(np.float32))
-        power = np.mean(np.abs(recorded.spectra) ** 2, axis=2)
-        white = recorded.spectra / np.sqrt(power + self.noise[:, None] + 0.1 * power.max(axis=0))[..., None]
-        sharp = waves.covariances[:, : np.count_nonzero(waves.blurs == 0)]
-        steering = sharp[..., recorded.traces] - np.complex64(1j) * sharp[..., len(offsets) + recorded.traces]
-        steering = np.ascontiguousarray(steering.swapaxes(1, 2))
+    def _bends(self, waves: PlaneWaves, spectra: Array, places: Array, wanted: Array) -> tuple[Array, Array]:
+        """Phase shifts that straighten the events of each time window of a section, and their inverse."""
+        count = len(places)
+        if places.shape[1] > 1 or count < 6:
+            return np.ones(1, np.complex64), np.ones(1, np.complex64)
+        along = np.concatenate([places[:, 0], wanted[:, 0]])
+        along = (along - (along.min() + along.max()) / 2).astype(np.float32)
+        frequencies = self._frequencies.astype(np.float32).reshape(-1, 1, 1)
+        sags = np.outer(SAGS * self._stretch, along**2 / max(along.max(), 1) ** 2)
+        bends = phasors(frequencies * sags.astype(np.float32))
+        spectra = spectra.swapaxes(1, 2).reshape(len(frequencies), -1, count)
+        power = np.mean(np.abs(spectra) ** 2, axis=2)
+        white = spectra / np.sqrt(power + self._noise.reshape(-1, 1) + 0.1 * power.max(axis=0))[..., None]
+        slopes = waves.slopes[waves.blurs[:, 0] == 0, 0].astype(np.float32)
+        steering = phasors(frequencies * np.outer(along[:count], slopes))
         focus = np.empty((len(SAGS), white.shape[1]))
         for index in range(len(SAGS)):
-            stacks = ((white * bends[:, index, None][..., recorded.traces]) @ steering).view(np.float32)
-            energy = np.einsum("fwp,fwp->wp", stacks, stacks).astype(np.float64)
-            focus[index] = np.sum((energy[:, ::2] + energy[:, 1::2]) ** 4, axis=1)
+            stacks = ((white * bends[:, index, None, :count]) @ steering).view(np.float32)
+            energy = np.einsum("fwp,fwp->wp", stacks, stacks)
+            focus[index] = np.sum(np.square(np.square(energy[:, ::2] + energy[:, 1::2])), axis=1)
         focus[len(SAGS) // 2] *= STRAIGHT_BONUS
-        return bends[:, np.argmax(focus, axis=0)]
+        best = bends[:, focus.argmax(axis=0)].reshape(*self._frequencies.shape, -1, len(along)).swapaxes(1, 2)
+        return best[..., :count], best[..., count:].conj()
+
+
+class _Lattice:
+    """The covariances between any two nodes of a window, for all windows whose traces are on nodes."""
+
+    def __init__(self, waves: PlaneWaves, shape: Shape) -> None:
+        lags = nodes_of(tuple(2 * n - 1 for n in shape)) - np.subtract(shape, 1)
+        self.table = waves.covariances(lags[len(lags) // 2 :])
+        self._strides = np.array([2 * shape[-1] - 1, 1])[-len(shape) :]
+
+    def lags(self, ends: Array, starts: Array) -> Array:
+        return np.subtract.outer(ends @ self._strides, starts @ self._strides).astype(np.int64)
+
+
+def _between_nodes(fit: SlopeSpectra, waves: PlaneWaves, places: Array, wanted: Array) -> Array:
+    """A window's predictions where no two lags are alike; a few at a time, to keep their table small."""
+    parts = []
+    for some in np.array_split(wanted, -(-len(wanted) * len(places) // TABLED_LAGS)):
+        lags = (some[:, None] - places).reshape(-1, places.shape[1])
+        table = waves.covariances(np.pad(lags, [(1, 0), (0, 0)]))  # the first lag must be zero
+        parts += fit.predicted(table, [1 + np.arange(len(lags)).reshape(len(some), -1)])
+    return np.concatenate(parts, axis=-1)
+
+
+def _at_most(numbers: Array, count: int) -> Array:
+    return numbers[np.linspace(0, len(numbers) - 1, min(len(numbers), count)).astype(int)]
+
+
+def _pairs(places: Array) -> tuple[Array, Array]:
+    """The distinct lags between `places`, after that of a trace with itself, and each pair's number."""
+    later, earlier = np.tril_indices(len(places), -1)
+    apart = (places[later] - places[earlier]) @ np.array([1, 1j])[: places.shape[1]]
+    distinct, numbers = np.unique(apart, return_inverse=True)
+    lags = np.zeros((len(places), len(places)), np.int64)
+    lags[later, earlier] = numbers + 1
+    return np.pad(np.column_stack([distinct.real, distinct.imag]), [(1, 0), (0, 0)])[
+        :, : places.shape[1]
+    ], lags

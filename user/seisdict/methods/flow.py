@@ -35,7 +35,7 @@ def recover(
         data = np.where(known, data, np.float32(0))
     mute = muted(data) if known is None else muted(data) & known
     live = ~mute if known is None else known & ~mute
-    tame = data if options.published else _without_wild_values(data)
+    tame = data if options.published else without_wild_values(data)
     offset, scale = _offset_and_scale(tame, live)
     factor = options.refinement(data.ndim - 1)[-1]
 
@@ -61,7 +61,7 @@ def recover(
     return Result(output, result.dictionary, sigma, error=error)
 
 
-def _without_wild_values(data: Array) -> Array:
+def without_wild_values(data: Array) -> Array:
     if (wild := wild_values(data)) is None:
         return data
     warn("some samples are far too large to be data, and were taken as zero")

@@ -22,19 +22,20 @@ def recover_by_default(gather: Gather, options: Options, learner: Learner) -> Re
     wanted = wanted_samples(gather)
     if not denoising:
         # Fill.
-        estimate, sigma = filled(gather, wanted, options, learner)
+        result = filled(gather, wanted, options, learner)
     elif wanted.any():
         # Fill, then as below.
-        estimate, sigma = filled_and_denoised(gather, wanted, options, learner)
+        result = filled_and_denoised(gather, wanted, options, learner)
     else:
         # Align the traces and make a pilot; learn a dictionary from it, and shrink.
         start = with_pilot(gather, options)
-        estimate, sigma = start.restored(learner.denoise(start, gather.live)), start.sigma
+        estimate = start.restored(learner.denoise(start, gather.live))
+        result = Result(estimate, learner.dictionary(), start.sigma)
 
     if denoising:
-        for parameter, hint in hints(estimate, gather.live):
+        for parameter, hint in hints(result.data, gather.live):
             if getattr(options, parameter) is None:
                 warn(hint)
 
     # Restore true amplitudes.
-    return balance.restored(Result(estimate, learner.dictionary(), sigma))
+    return balance.restored(result)

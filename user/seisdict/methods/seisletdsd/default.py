@@ -7,6 +7,7 @@ from seisdict.methods.seisletdsd.bandwise import band_noises
 from seisdict.methods.seisletdsd.model import DoubleSparsity
 from seisdict.pipeline.gather import Gather
 from seisdict.pipeline.pilot import Piloted, mixed
+from seisdict.sparse.dictionary import Dictionary
 
 # In traces: thirds of the coarsest band's spacing, so that every level sees a change. A fourth gains nothing.
 SHIFTS = {"best": (0, 5, 10), "fast": (0,)}
@@ -18,7 +19,9 @@ class SeisletLearner:
 
     def __init__(self, gather: Gather, model: DoubleSparsity) -> None:
         self._gather, self._model, self._learned = gather, model, False
-        self.dictionary = model.dictionary
+
+    def dictionary(self) -> Dictionary | None:
+        return None if self._model.learns and not self._learned else self._model.dictionary()
 
     def denoise(self, start: Piloted, usable: Array) -> Array:
         return mixed(self.refine(start, usable), start.pilot, PILOT_SHARE)

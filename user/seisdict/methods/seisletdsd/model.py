@@ -27,7 +27,7 @@ class DoubleSparsity:
     """A = BW of equation 2, as the options describe it: B is the seislet, and W is learned band by band."""
 
     def __init__(self, options: SeisletDsdOptions, shape: Shape, saved: Dictionary | None) -> None:
-        self.options, self._learns = options, saved is None and options.model != "seislet"
+        self.options, self.learns = options, saved is None and options.model != "seislet"
         if saved is not None:
             self.banded = Banded.from_dictionary(saved, shape)
         elif options.published:
@@ -63,7 +63,7 @@ class DoubleSparsity:
         self, coefficients: Array, thresholds: list[float], iterations: int, patches: float = math.inf
     ) -> None:
         """Adapt each band's dictionary at its own threshold, on at most so many `patches`."""
-        if self._learns:
+        if self.learns:
             bands = self.subbands(coefficients.shape)
             niter = iterations if self.options.niter is None else self.options.niter
             self.banded = learn_bands(bands, coefficients, thresholds, niter, patches, self.options.seed)

@@ -1,23 +1,24 @@
-"""The default of sfslopedl: slope atoms, blended with kriging or with the pilot."""
+"""The default of sfslopedl: slope atoms, blended with the first fill or with the pilot."""
 
-from functools import partial
+from dataclasses import replace
 
 import numpy as np
 
 from seisdict.base.arrays import Array, traces_with
 from seisdict.filling.gaps import first_fill
-from seisdict.methods.slopedl.cross_validation import best_blend
-from seisdict.methods.slopedl.model import SlopeModel
+from seisdict.filling.trial import Trial
+from seisdict.methods.slopedl.model import PRESETS, Settings, SlopeModel
 from seisdict.noise.model import Noise
 from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.pipeline.balance import balanced
+from seisdict.pipeline.fill import expected_error, recorded_samples
 from seisdict.pipeline.gather import Gather, Result, noise_of
 from seisdict.pipeline.pilot import mixed, with_pilot
 from seisdict.sparse.dictionary import Dictionary
 
-PILOT_SHARE = 0.5
-NEAR = 2  # traces
-LARGEST_KRIGED_FACTOR = 8
+PILOT_SHARE = 0.5  # of a denoised result
+NEAR = 2  # traces from a recorded one, beyond which no patch holds enough of them
+LEAST_SHARE = 0.35  # of the atoms in a fill, when they are to denoise it or the user has shaped them
 
 
 def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
@@ -26,31 +27,59 @@ def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | No
     return balance.restored((_denoised if plain else _interpolated)(gather, options, dictionary))
 
 
-def _interpolated(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
-    noise = noise_of(gather, options)
-    scaled, factor = noise.scaled(options.strength), options.factor
-    # Kriging fits recorded traces that are to be kept; the atoms never fit noise.
-    krige = partial(
-        _kriged, noise=scaled if options.denoise else noise.scaled(0), fast=options.preset == "fast"
-    )
-    recorded, data, usable = traces_with(gather.live), gather.data, gather.live
-    if gather.known is not None and not gather.known.all():
-        data = np.where(gather.known, data, krige(data, gather.known & recorded[:, None], 1))
-        usable = gather.live | ~gather.known
-    model = SlopeModel(data, usable, options, scaled, dictionary)
+def _interpolated(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None) -> Result:
+    """The atoms are tried on withheld traces, and join the first fill as far as they improve on it."""
+    noise, factor = noise_of(gather, options), options.factor
+    scaled, recorded = noise.scaled(options.strength), traces_with(gather.live)
+    fine = np.zeros(((len(recorded) - 1) * factor + 1, gather.data.shape[1]), np.float32)
+    known = np.zeros(fine.shape, bool)
+    fine[::factor], known[::factor] = gather.data, recorded_samples(gather)
+    asked = ~traces_with(known) | options.denoise
+    fill = first_fill(fine, known, asked, scaled, options.preset == "fast")
+    error = expected_error(fill, asked, options.denoise)
+    data = np.where(known[::factor], gather.data, fill.data[::factor])
+    usable = gather.live if gather.known is None else gather.live | ~gather.known
 
-    def by_atoms(shown: Array) -> Array:
-        """Deep in a hole no patch holds enough recorded traces, so the kriged ones stand in."""
-        near = np.convolve(shown, np.ones(2 * NEAR + 1))[NEAR:-NEAR] > 0
-        return model.predicted(data, shown | (~near & ~recorded & usable.any(axis=1)), factor)
-
-    if options.preset == "best" and factor <= LARGEST_KRIGED_FACTOR:
-        estimate = best_blend(
-            data, recorded, factor, by_atoms, lambda shown: krige(data, shown[:, None], factor)
-        )
+    if options.given(("pmin", "pmax")):  # only the atoms keep to them
+        share = 1.0
     else:
-        estimate = by_atoms(recorded)
-    return Result(estimate, model.dictionary(), noise.sigma)
+        share, tried = _tried(fill.trial, data, recorded, options, scaled, saved)
+        share = max(
+            share, LEAST_SHARE * bool(options.denoise or Settings.of(options) != PRESETS[options.preset])
+        )
+        if not share:
+            return Result(fill.data, tried, noise.sigma, error=error)
+    model = SlopeModel(data, usable, options, scaled, saved)
+    atoms = model.predicted(data, _with_stand_ins(recorded, recorded), factor)
+    return Result(mixed(fill.data, atoms, share), model.dictionary(), noise.sigma, error=error)
+
+
+def _tried(
+    trial: Trial | None,
+    data: Array,
+    recorded: Array,
+    options: SlopeDlOptions,
+    noise: Noise,
+    saved: Dictionary | None,
+) -> tuple[float, Dictionary | None]:
+    """The share that atoms which are learned quickly from the trial's block earn there, and those atoms."""
+    if trial is None:
+        return 1.0, None
+    numbers = np.flatnonzero(recorded)[trial.chosen]
+    span, withheld = slice(numbers[0], numbers[-1] + 1), numbers[trial.withheld] - numbers[0]
+    block, shown = np.ascontiguousarray(data[span, trial.times]), recorded[span].copy()
+    if saved is not None and np.any(np.less(block.shape, saved.atoms.shape[1:])):
+        return LEAST_SHARE, None
+    shown[withheld] = False
+    model = SlopeModel(block, block != 0, replace(options, preset="fast"), noise, saved)
+    predicted = model.predicted(block, _with_stand_ins(shown, recorded[span]), 1)
+    return trial.share_of(predicted[withheld]), model.dictionary()
+
+
+def _with_stand_ins(shown: Array, recorded: Array) -> Array:
+    """Deep in a hole no patch holds enough recorded traces, so the filled ones stand in."""
+    near = np.convolve(shown, np.ones(2 * NEAR + 1))[NEAR:-NEAR] > 0
+    return shown | (~near & ~recorded)
 
 
 def _denoised(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None) -> Result:
@@ -59,10 +88,3 @@ def _denoised(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None)
     model = SlopeModel(start.data, gather.live, options, start.noise, saved)
     estimate = model.predicted(start.data, traces_with(gather.live), 1)
     return Result(start.restored(mixed(estimate, start.pilot, PILOT_SHARE)), model.dictionary(), start.sigma)
-
-
-def _kriged(data: Array, known: Array, factor: int, *, noise: Noise, fast: bool) -> Array:
-    fine = np.zeros(((len(data) - 1) * factor + 1, data.shape[1]), np.float32)
-    fine_known = np.zeros(fine.shape, bool)
-    fine[::factor], fine_known[::factor] = data * known, known
-    return first_fill(fine, fine_known, ~fine_known | (noise.sigma > 0), noise, fast)[0]
