@@ -50,6 +50,17 @@ def test_a_changed_trace_keeps_what_it_recorded_under_the_mute():
     assert not samples[-1, 220:].any()
 
 
+def test_what_is_not_finite_under_the_mute_is_dropped_from_a_dead_trace_and_refused_in_a_live_one():
+    broken = gather()
+    broken[5, 3] = np.inf
+    words = {"offset": OFFSETS, "trid": 1 + (np.arange(20) == 5)}
+    exported(imported(segy(broken, words), "keys=offset", PAIRS).data + 1)
+    assert np.isfinite(read_segy("out.sgy")[0]).all()
+    flat = imported(segy(broken, {"offset": OFFSETS}), "keys=offset", PAIRS).data
+    with pytest.raises(SeisdictError, match="NaN or infinity"):
+        exported(np.ones_like(flat), "format=ibm")
+
+
 def test_a_regular_survey_gets_the_moveout_of_its_nodes():
     nodes = OFFSETS[:-1] + 20
     flat = imported(segy(gather(nodes), {"offset": nodes}), "keys=offset", PAIRS).data

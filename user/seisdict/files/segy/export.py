@@ -44,8 +44,9 @@ def export(grid: BinGrid, result: Volume, output: SegyOutput) -> Written:
             replaced, proposed = _changes(grid, result, numbers, bins[rows])
             samples = file.samples_in(records)
             if grid.moveout:
-                recorded = samples[replaced] * (old & grid.headers.live[numbers])[replaced, None]
+                recorded = np.where((old & grid.headers.live[numbers])[replaced, None], samples[replaced], 0)
                 proposed = _with_moveout(grid, proposed, recorded, records[replaced], bins[rows][replaced])
+                require_finite(proposed)
             samples[replaced] = proposed
             _update_headers(grid, records, bins[rows], replaced)
             output.write(records[:, :size], samples, records[:, size:], ~replaced)
