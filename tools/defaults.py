@@ -4,9 +4,14 @@ A cell without a space is a value as one would type it, for a 2D gather; tests/p
 checks that typing it changes no byte. Other cells are prose; an empty one's parameter does not apply.
 """
 
+from collections.abc import Callable
+from dataclasses import fields
+
 from seisdict.base.arrays import Shape
 from seisdict.methods.ddtf import default as ddtf
 from seisdict.methods.otdl import default as otdl
+from seisdict.methods.seisletdsd import model as dsd
+from seisdict.methods.slopedl import model as slopedl
 
 PRESETS = ("best", "fast", "paper")
 FILLING = " with gaps"  # after a parameter's name
@@ -14,12 +19,28 @@ FILLING = " with gaps"  # after a parameter's name
 Table = dict[str, tuple[str, str, str]]
 
 
+def _typed(value: Shape | int) -> str:
+    if isinstance(value, bool):
+        return "y" if value else "n"
+    return ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+
+
+def _row(of: Callable[[str], Shape | int], paper: Shape | int) -> tuple[str, str, str]:
+    return _typed(of("best")), _typed(of("fast")), _typed(paper)
+
+
 def _patches(by_axes: dict[int, Shape]) -> Table:
     return {
         f"patch in {axes}D" if axes > 2 else "patch": (typed, typed, "8" if axes < 4 else "4")
         for axes, patch in by_axes.items()
-        for typed in [",".join(map(str, patch[::-1]))]
+        for typed in [_typed(patch[::-1])]
     }
+
+
+def _slope_setting(name: str) -> tuple[str, str, str]:
+    return _row(
+        lambda preset: getattr(slopedl.PRESETS[preset], name), getattr(slopedl.PRESETS["paper"], name)
+    )
 
 
 def _paper(values: dict[str, str]) -> Table:
@@ -28,8 +49,8 @@ def _paper(values: dict[str, str]) -> Table:
 
 _DDTF: Table = {
     **_patches(ddtf.PATCHES),
-    "step": ("2,2, and every other patch", "4,4", "1"),
-    "niter": ("4", "2", "10"),
+    "step": ("2,2, every other patch", "4,4, every other patch", "1"),
+    "niter": _row(lambda preset: ddtf.EFFORT[preset].iterations, 10),
     **_paper({"frame": "haar", "shrink": "soft", f"passes{FILLING}": "20", f"cycles{FILLING}": "4"}),
 }
 
@@ -37,11 +58,13 @@ DEFAULTS: dict[str, Table] = {
     "ddtf": _DDTF | _paper({f"solver{FILLING}": "ist"}),
     "mcddtf": _DDTF
     | _paper({f"solver{FILLING}": "pocs"})
-    | {"percent": ("10000 patches", "3000 patches", "1")},
+    | {
+        "percent": (f"{ddtf.EFFORT['best'].training} patches", f"{ddtf.EFFORT['fast'].training} patches", "1")
+    },
     "seisletdsd": {
-        "patch": ("16,4", "16,4", "7"),
-        "step": ("4,1", "4,2", "1"),
-        "niter": ("4", "2", "30"),
+        "patch": _row(lambda _: dsd.PATCH, 7),
+        "step": _row(dsd.STEPS.__getitem__, 1),
+        "niter": _row(lambda _: dsd.ITERATIONS, 30),
         "type": ("biorthogonal",) * 3,
         "order": ("2", "2", "1"),
         "eps": ("none: traces move by interpolation",) * 2 + ("0.1",),
@@ -50,20 +73,13 @@ DEFAULTS: dict[str, Table] = {
         "p0": ("0",) * 3,
         **_paper({"frame": "spline", "shrink": "soft", "model": "dsd"}),
     },
-    "slopedl": {
-        "patch": ("32,8",) * 3,
-        "step": ("2,1", "4,1", "1"),
-        "window": ("400,70",) * 3,
-        "atoms": ("400", "200", "400"),
-        "sparsity": ("4",) * 3,
-        "niter": ("5", "2", "10"),
-        "training": ("4000", "2000", "8000"),
-        "curvature": ("y", "n", "n"),
-    },
+    "slopedl": {each.name: _slope_setting(each.name) for each in fields(slopedl.Settings)},
     "otdl": {
         **_patches(otdl.PATCHES),
-        "step": ("6,3", "8,4", "1"),
-        "niter": ("4", "1", "4"),
+        "step": _row(
+            lambda preset: tuple(round(n / otdl.OVERLAPS[preset][2]) for n in otdl.PATCHES[2][::-1]), 1
+        ),
+        "niter": _row(otdl.ITERATIONS.__getitem__, 4),
         **_paper({f"niter{FILLING}": "1", "frame": "dct", "shrink": "hard", "model": "tensor"}),
         **_paper({"passes": "5", f"passes{FILLING}": "60", "lambda1": "0.005", f"lambda1{FILLING}": "0.01"}),
         **_paper({"beta": "0.01", f"beta{FILLING}": "0.001"}),
