@@ -19,7 +19,7 @@ print(hard(np.array([[3, 0.5]], "f4"), np.ones(2, "f4"), np.full(2, 7, "f4")))
 
 
 def said(cache, script=SCRIPT, **more):
-    env = environment(cache, NUMBA_CACHE_DIR=str(cache))
+    env = environment(cache, NUMBA_CACHE_DIR=str(cache), PYTHONMALLOC="debug")
     done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True, **more)
     assert (done.returncode, done.stdout) == (0, "[7.]\n"), done.stderr
     return done.stderr
@@ -75,7 +75,9 @@ import sys, pytest
 with pytest.raises(ValueError, match="each atom needs"):
     hard(np.ones((1, 3), "f4"), np.ones(2, "f4"), np.ones(2, "f4"))
 assert not any(name.startswith("numba") for name in sys.modules)
+held = hard(np.ones((1, 2), "f4"), np.zeros(2, "f4"), np.ones(2, "f4"))
 import numba
+del held
 assert numba.njit(lambda n: np.ones(n))(3).sum() == 3
 assert hard(np.ones((1, 2), "f4"), np.zeros(2, "f4"), np.ones(2, "f4")) == 2
 """

@@ -74,6 +74,7 @@ class _Kernel:
         code, scope = self._function.__code__, self._function.__globals__
         files = [Path(code.co_filename), *(Path(__file__).with_name(name) for name in COMPILER_FILES)]
         named = [scope.get(name) for name in _names_in(code)]
+        named += [cell.cell_contents for cell in self._function.__closure__ or ()]
         constants = [each for each in named if isinstance(each, int | float | tuple | np.generic)]
         called = [each._fingerprint for each in named if isinstance(each, _Kernel) and each is not self]
         return repr([*map(kernel_cache.digest_of_file, files), constants, called])

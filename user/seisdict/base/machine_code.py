@@ -90,6 +90,8 @@ def symbols() -> dict[str, int]:
 
 @functools.cache
 def _define_symbols() -> None:
+    # As importing Numba would: should that happen later, arrays must be freed as they were allocated.
+    _extension("core.runtime._nrt_python").memsys_use_cpython_allocator()
     unpickle = _engine(UNPICKLE.format(loads=id(_loads))).get_function_address("unpickle")
     for name, address in (symbols() | {"numba_unpickle": unpickle}).items():
         if name.startswith("PyExc_") or not llvm.address_of_symbol(name):  # else Numba itself is loaded
