@@ -24,9 +24,10 @@ from seisdict.noise.model import Noise
 
 WIDTH, LENGTH, SMALLEST = 32, 64, 8  # traces and samples in a window, and the fewest of either
 FEWEST_WINDOWS, SHORTEST = 4, 24  # along a trace, and samples in each: with fewer, events seem steady too
+GLANCE, CLOSE_LOOK = 1 << 18, 1 << 20  # samples in all windows
 TINY = 1e-30
 STEADY = (0.6, 0.9)  # quiet power over mean power, between which a cell comes to count as noise
-BEND = 300.0  # of log power against cycles a trace, squared: a peak that bends more sharply is signal
+BEND = 200.0  # of log power against cycles a trace, squared: a peak that bends more sharply is signal
 CHANCE = 0.3  # log power by which a cell can stand above its neighbours by chance
 SHARED = (0.5, 1.0)  # shared power over the traces' own, between which it comes to be believed
 FULL_BAND = 0.05  # noise power near Nyquist, over its highest, from which it is taken to outlast the signal
@@ -36,21 +37,28 @@ SEEN = 0.2  # share of the noise's band that must be free of signal for a wavenu
 
 def with_sharing(noise: Noise, data: Array, live: Array) -> Noise:
     """`noise`, which was measured as if each trace had its own, with what neighbours share."""
-    tables: dict[int, Array] = {}
     if data.shape[-1] < FEWEST_WINDOWS * SHORTEST:
         return noise
-    for axis, cells in _cells_by_axis(data, live, FEWEST_WINDOWS).items():
+    # Few windows show whether any noise is shared, but it takes many to measure its shape.
+    tables = _shared(noise, data, live, GLANCE) and _shared(noise, data, live, CLOSE_LOOK)
+    return _of_tables(tables) if tables else noise
+
+
+def _shared(noise: Noise, data: Array, live: Array, most: int) -> dict[int, Array]:
+    """The whole noise's power by wavenumber and frequency, on each axis along which it is shared."""
+    tables = {}
+    for axis, cells in _cells_by_axis(data, live, FEWEST_WINDOWS, most).items():
         frequencies = np.linspace(0, 0.5, cells.shape[-1])
         floor = noise.with_scatter().power(frequencies)
         shared = np.maximum(_steady_power(cells) - floor, 0)
         if belief := np.interp(shared.mean() / floor.mean(), SHARED, (0, 1)):
             tables[axis] = noise.power(frequencies) + belief * shared
-    return _of_tables(tables) if tables else noise
+    return tables
 
 
 def noise_of_sample(sample: Array, live: Array) -> Noise | None:
     """The noise of a record that holds nothing else; None if it is too small to tell wavenumbers apart."""
-    tables = {axis: cells.mean(axis=0) for axis, cells in _cells_by_axis(sample, live, 2).items()}
+    tables = {axis: cells.mean(axis=0) for axis, cells in _cells_by_axis(sample, live, 2, CLOSE_LOOK).items()}
     if not tables:
         return None
     noise = _of_tables(tables)
@@ -59,12 +67,12 @@ def noise_of_sample(sample: Array, live: Array) -> Noise | None:
     return replace(noise, across=uneven)
 
 
-def _cells_by_axis(data: Array, live: Array, along_trace: int) -> dict[int, Array]:
+def _cells_by_axis(data: Array, live: Array, along_trace: int, most: int) -> dict[int, Array]:
     found, length = {}, min(LENGTH, data.shape[-1] // along_trace)
     for axis, traces in enumerate(data.shape[:-1]):
         width = min(WIDTH, traces)
         while min(width, length) >= SMALLEST and axis not in found:
-            if len(windows := live_windows(data, live, axis, width, length)):
+            if len(windows := live_windows(data, live, axis, width, length, most=most)):
                 found[axis] = cell_powers(windows)
             width //= 2
     return found

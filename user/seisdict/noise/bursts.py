@@ -9,6 +9,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.noise.model import Noise
+from seisdict.noise.smoothing import block_sums
 
 BLOCK = 8  # samples
 REACH, STEEPEST = 2, 32  # blocks by which an event moves from one trace to the next: usually, and at most
@@ -23,20 +24,21 @@ LEVELS = (6, 3, 1.5, 1)  # times the noise: a high threshold first, which nothin
 def burst_factors(data: Array, live: Array, sigma: float) -> Array | None:
     """How many times too loud each sample is for its neighbours, or None if there are no bursts."""
     length = data.shape[-1]
-    starts = np.arange(0, length, BLOCK)
-    energy = np.add.reduceat(np.square(data), starts, -1) / np.float32(BLOCK)
+    energy = (block_sums(data, BLOCK, data) / BLOCK).astype(np.float32)
     neighbours = _on_both_sides(_widest(energy, REACH))
     found = (energy > LOUDER * neighbours) & (energy > ABOVE_NOISE * sigma**2) & (neighbours > 0)
-    if found.any():
-        # A trace that is loud throughout is left to the levelling.
-        found &= energy > ABOVE_NOISE * np.median(energy, axis=-1, keepdims=True)
-        peaks = _widest(energy * (energy > neighbours / 2), 1)
-        found[found] = _in_line(peaks, np.argwhere(found)) < energy[found] / LOUDER
     # An event can be louder on one trace, so beside an event only a far louder block proves bursts.
-    certain = found & (energy > BESIDE_EVENTS * (neighbours - 2 * sigma**2))
     # At the ends of the record, the neighbours' part of an event may lie outside.
-    certain[..., :REACH] = certain[..., -REACH:] = False
-    if BLOCK * energy.sum(where=certain) <= WORTHWHILE * sigma**2 * np.count_nonzero(live):
+    proof = energy * (energy > BESIDE_EVENTS * (neighbours - 2 * sigma**2))
+    proof[..., :REACH] = proof[..., -REACH:] = 0
+    enough = WORTHWHILE * sigma**2 * np.count_nonzero(live) / BLOCK
+    if proof[found].sum() <= enough:
+        return None
+    # A trace that is loud throughout is left to the levelling.
+    found &= energy > ABOVE_NOISE * np.median(energy, axis=-1, keepdims=True)
+    peaks = _widest(energy * (energy > neighbours / 2), 1)
+    found[found] = _in_line(peaks, np.argwhere(found)) < energy[found] / LOUDER
+    if proof[found].sum() <= enough:
         return None
     around = _widest(found, REACH) & (neighbours > 0)
     factors = np.where(around, np.maximum(energy / (neighbours + sigma**2), 1.001), 1) ** 0.5
@@ -53,16 +55,16 @@ def despiked(data: Array, live: Array, noise: Noise, predict: Callable[[Array, N
         return data
     from scipy.ndimage import maximum_filter1d
 
-    calm, doubted = data / factors, factors > 1
+    quiet, doubted = data / factors, factors > 1
     for level in LEVELS:
-        estimate = predict(calm, noise.scaled(level))
+        estimate = predict(quiet, noise.scaled(level))
         residual = (data - estimate) * live
         # Bursts no louder than the events beside them show once those are taken out, ends and all.
         if level in LEVELS[-2:] and (factors := burst_factors(residual, live, noise.sigma)) is not None:
             doubted |= factors > 1
         excess = maximum_filter1d(np.abs(residual), 3) / np.float32(ALLOWED * noise.sigma)
-        calm = np.where(doubted & live, estimate + residual / np.maximum(excess, 1) ** 2, data)
-    return calm
+        quiet = np.where(doubted & live, estimate + residual / np.maximum(excess, 1) ** 2, data)
+    return quiet
 
 
 def _on_both_sides(energy: Array) -> Array:
@@ -76,14 +78,14 @@ def _on_both_sides(energy: Array) -> Array:
 
 
 def _in_line(peaks: Array, places: Array) -> Array:
-    """The energy that two of four neighbours reach on a line through each place: a very steep event's."""
-    padded = np.pad(peaks, [(2, 2)] * (peaks.ndim - 1) + [(2 * STEEPEST,) * 2])
+    """The energy that two of six neighbours reach on a line through each place: a very steep event's."""
+    padded = np.pad(peaks, [(3, 3)] * (peaks.ndim - 1) + [(3 * STEEPEST,) * 2])
     places = places + np.subtract(padded.shape, peaks.shape) // 2
     best = np.zeros(len(places), np.float32)
     for across in np.eye(peaks.ndim, dtype=int)[:-1]:
         for slope in range(-STEEPEST, STEEPEST + 1):
             across[-1] = slope
-            line = [padded[*(places + traces * across).T] for traces in (-2, -1, 1, 2)]
+            line = [padded[*(places + traces * across).T] for traces in (-3, -2, -1, 1, 2, 3)]
             best = np.maximum(best, np.sort(line, axis=0)[-2])
     return best
 

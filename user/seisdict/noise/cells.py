@@ -1,12 +1,12 @@
 """Local f-k spectra. A cell is one wavenumber and frequency of one window; most hold noise alone."""
 
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
 from seisdict.base.arrays import Array
 
-MOST_SAMPLES = 1 << 19  # in all windows, which measure a spectrum to 3%
+MOST_SAMPLES = 1 << 18  # in all windows, which measure a spectrum to 5%
 QUIET_SHARE = 0.25  # of the cells at a frequency
 LEAKAGE = 2  # cells either way that a Hann window spreads a wave over
 ENOUGH_TRACES = 400  # in all windows; with fewer, narrower windows are tried
@@ -22,17 +22,22 @@ def hann(size: int) -> Array:
 def live_windows(
     data: Array, live: Array, axis: int, width: int, length: int, spacing: int = 1, most: int = MOST_SAMPLES
 ) -> Array:
-    """Windows (count, traces, time) along `axis` with no dead sample. Where they are too few, none."""
+    """Windows (count, traces, time) along `axis` with no dead sample, of `most` samples in all.
+
+    Where they are too few, there are none.
+    """
     none = np.empty((0, width, length), np.float32)
     if data.shape[axis] <= (width - 1) * spacing:
         return none
     starts = np.unique(np.r_[0 : data.shape[-1] - length : length // 2, data.shape[-1] - length])
-    whole = np.stack([live[..., start : start + length].all(axis=-1) for start in starts], axis=-1)
+    whole = np.ones((*live.shape[:-1], len(starts)), bool)
+    for index, start in enumerate(() if live.all() else starts):
+        whole[..., index] = live[..., start : start + length].all(axis=-1)
     runs = np.lib.stride_tricks.sliding_window_view(whole, (width - 1) * spacing + 1, axis)
-    found = np.flatnonzero(usable := runs[..., ::spacing].all(axis=-1))
+    found = np.flatnonzero(usable := reduce(np.logical_and, np.moveaxis(runs[..., ::spacing], -1, 0)))
     if len(found) == 0 or len(found) * width < min(whole.sum() / 4, ENOUGH_TRACES):
         return none
-    count = min(MOST_SAMPLES // (width * length), max(len(found) // 4, ENOUGH_TRACES), len(found), most)
+    count = min(most // (width * length), max(len(found) // 4, ENOUGH_TRACES), len(found))
     chosen = np.random.default_rng(0).choice(found, count, replace=False)
     *traces, block = (index[:, None] for index in np.unravel_index(chosen, usable.shape))
     traces[axis] = traces[axis] + spacing * np.arange(width)
@@ -43,7 +48,8 @@ def cell_powers(windows: Array) -> Array:
     """Power by window, wavenumber in FFT order, and frequency from 0 to Nyquist."""
     width, length = windows.shape[-2:]
     in_time = _waves(length, length + length % 2)[:, : (length + 3) // 2].copy().view(np.float32)
-    spectra = (windows.reshape(-1, length) @ in_time).view(np.complex64).reshape(*windows.shape[:-1], -1)
+    spectra = np.matmul(windows.reshape(-1, length), in_time, dtype=np.float32).view(np.complex64)
+    spectra = spectra.reshape(*windows.shape[:-1], spectra.shape[-1])
     return np.abs(_waves(width, width).T @ spectra) ** 2
 
 

@@ -1,20 +1,13 @@
 """Coherent noise, which goes only on request, since a flat or a steep event can be geology."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.noise.cells import cell_powers, live_windows
 from seisdict.noise.local_fourier import LocalSpectra
 from seisdict.noise.smoothing import block_sums, blurred
 from seisdict.transforms.wavenumbers import WholeSpectrum
 
 BLOCK = 8  # samples that share a weight
-FEWEST_TRACES = 32  # with fewer, any flat event would pass for a common waveform
-SAMPLED_TRACES = 64  # that are looked at for a hint
-SUSPECT = 0.3  # share of the energy from which the user is told of coherent noise
-STEEP = 3.0  # samples a trace, beyond which events of low frequency look like ground roll
 FAN_EDGE = 0.2  # share of the steepest slope over which the fan closes
 WINDOW = (20, 64)  # traces and samples
 SCATTERED = 0.15  # share of the steep waves' power that statics and aliases spread over all wavenumbers
@@ -89,28 +82,3 @@ def _local_power(data: Array) -> Array:
     from scipy.ndimage import gaussian_filter
 
     return gaussian_filter(np.square(data), (NEAR[0],) * (data.ndim - 1) + (NEAR[1],), truncate=2.5)
-
-
-def hints(estimate: Array, live: Array) -> Iterator[tuple[str, str]]:
-    """Each parameter that balanced, denoised data seem to need, and a line that says why."""
-    traces = estimate.reshape(-1, estimate.shape[-1])
-    if len(traces) < FEWEST_TRACES:
-        return
-    traces = traces[:: -(-len(traces) // SAMPLED_TRACES)]
-    if np.mean(np.median(traces, axis=0) ** 2) > SUSPECT * np.mean(traces**2):
-        yield (
-            "reject",
-            "much of the result is one waveform on all channels; if that is noise, give reject=common",
-        )
-    if estimate.shape[-1] >= 64 and len(
-        windows := live_windows(estimate, live, estimate.ndim - 2, 16, 64, most=64)
-    ):
-        cells = cell_powers(windows)
-        power = np.mean(cells / (cells.sum(axis=(1, 2), keepdims=True) + 1e-30) ** 0.5, axis=0)
-        frequencies = np.broadcast_to(np.fft.rfftfreq(64), power.shape)
-        steep = np.abs(np.fft.fftfreq(16))[:, None] > STEEP * frequencies + 1 / 16
-        if power[steep].sum() > SUSPECT * power.sum():
-            yield (
-                "steepest",
-                "much of the result is steep and of low frequency; if that is ground roll, give steepest=",
-            )

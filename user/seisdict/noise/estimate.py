@@ -23,8 +23,9 @@ LONGEST_WINDOW = 64  # samples
 WIDTHS = ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1))
 IN_THE_CLEAR = (0.4, 0.8)  # quiet power over mean power, between which a frequency comes to be free of signal
 ROUGHNESS = 0.05  # share of its power that any recorded signal may scatter over all wavenumbers
-FEW_WINDOWS = 100  # that give the usual spectrum of the data
-CHANCE_RISE = 1.1  # of the quiet power from weak windows to loud ones, that noise alone can show
+BRIDGE = 1.3  # times the noise on either side of the signal's peak, up to which it is believed under it
+FEW_SAMPLES = 100_000  # that give the usual spectrum of the data
+CHANCE_RISE = 1.2  # of the quiet power from weak windows to loud ones, that noise alone can show
 EXTRAPOLATION = 1.6  # such rises that lie between the weak windows and no signal at all
 
 
@@ -44,16 +45,17 @@ def estimate_noise(data: Array, live: Array) -> Noise:
 
 def without_roughness(noise: Noise, data: Array, live: Array) -> Noise:
     """Under a strong signal, noise that is louder than any seen in the clear may be that signal's own."""
-    if noise.sigma == 0 or (windows := widest_windows(data, live, FEW_WINDOWS)) is None:
+    if noise.sigma == 0 or (windows := widest_windows(data, live, FEW_SAMPLES)) is None:
         return noise
     power = noise.sigma**2 * noise.spectrum
     usual = np.median(near_in_frequency(cell_powers(windows).mean(axis=1), 1), axis=0)
     total = np.maximum(at_frequencies(usual, np.linspace(0, 0.5, len(power))), power) + 1e-30
     seen = np.max(power * np.interp(power / total, IN_THE_CLEAR, (0, 1)), initial=_lowest(power))
-    kept = Noise.of_spectrum(
-        np.maximum(np.minimum(power, seen), power - (ROUGHNESS * (total - power)) ** 2 / (power + 1e-30))
-    )
-    return _as_part_of(kept, noise, across=noise.across)
+    kept = np.maximum(np.minimum(power, seen), power - (ROUGHNESS * (total - power)) ** 2 / (power + 1e-30))
+    # Noise has no reason to dip just where the signal peaks.
+    bridge = np.minimum(np.maximum.accumulate(kept), np.maximum.accumulate(kept[::-1])[::-1])
+    kept = np.minimum(power, BRIDGE * bridge)
+    return _as_part_of(Noise.of_spectrum(kept), noise, across=noise.across)
 
 
 def white_floor(noise: Noise) -> Noise:

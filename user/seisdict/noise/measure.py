@@ -19,6 +19,7 @@ from seisdict.noise.traces import relative_amplitudes
 
 FEWEST_TRACES = 16  # with fewer, no wavenumber is free of the events
 TURNS = 2  # of measuring the level and the spectrum; a third changes neither
+WHITE = 1.4  # peak of a spectrum over its mean, below which it holds no signal worth looking for
 NO_FLOOR = 30.0  # scatter over noise, beyond which an uneven level has made all noise look like scatter
 
 
@@ -30,8 +31,8 @@ def level_and_noise(data: Array, live: Array, known: Noise | None = None) -> tup
         return _by_turns(data, live, lambda *_: known)
     if np.count_nonzero(live.any(axis=-1)) >= FEWEST_TRACES:
         level, noise = _by_turns(data, live, all_that_is_steady)
-        if (noise := _tested(noise, data / level, live)) is not None:
-            return level, noise
+        if (believed := _tested(noise, data / level, live)) is not None:
+            return level, believed
     return _by_turns(data, live, _white)
 
 
@@ -49,6 +50,8 @@ def _white(data: Array, live: Array) -> Noise:
 
 
 def _tested(noise: Noise, data: Array, live: Array) -> Noise | None:
+    if not noise.across and noise.spectrum.max() < WHITE:
+        return noise
     noise = without_roughness(noise, data, live)
     return None if refuted(noise, data, live) else noise
 

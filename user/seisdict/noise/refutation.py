@@ -16,7 +16,6 @@ PAIRS = 1000  # of pieces that are compared
 BEST_SHARE = 0.05  # of the pieces, since crossing events spoil the others
 REFUTED = 0.75  # power left of the data, over that left of the noise alone
 LOUD = 0.5  # times the noise's power, from which a piece is not just a quiet place
-DEBUG = False
 
 
 def refuted(noise: Noise, data: Array, live: Array) -> bool:
@@ -24,12 +23,10 @@ def refuted(noise: Noise, data: Array, live: Array) -> bool:
     if noise.sigma == 0 or data.shape[-1] < length:
         return False
     axis = max(range(data.ndim - 1), key=lambda each: (data.shape[each] > 2, each))
-    pairs = live_windows(data, live, axis, 2, length, most=PAIRS)
+    pairs = live_windows(data, live, axis, 2, length, most=PAIRS * 2 * length)
     found, expected = (
         _unexplained(each / np.float32(noise.sigma)) for each in (pairs, _pairs_of(noise, axis, length))
     )
-    if DEBUG:
-        print("   ratio", round(found / expected, 2))
     return found < REFUTED * expected
 
 

@@ -10,7 +10,7 @@ from seisdict.noise.model import Noise
 PREDICTS = 1.8  # times the noise and the mean over wavenumbers: the power from which a wave predicts a trace
 
 
-def rough_estimate(data: Array, noise: Noise, stretch: float, fast: bool = False) -> Array:
+def rough_estimate(data: Array, noise: Noise, stretch: float) -> Array:
     """One hard threshold."""
     if data.ndim == 2:
         return fourier_pass(data, noise, stretched((16, 32), stretch), 4, deviations=2.25)

@@ -1,11 +1,14 @@
 """Sums over blocks of samples, smoothing of such coarse maps, and the way back to samples."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from seisdict.base.arrays import Array, Shape
+
+LONGEST_DENSE = 128  # values along an axis, up to which one matrix product smooths faster than a sliding sum
 
 
 def block_sums(values: Array, size: int, other: Array | None = None) -> Array:
@@ -26,11 +29,23 @@ def blurred(values: Array, widths: Sequence[float] | Array) -> Array:
     for axis, width in enumerate(widths):
         if np.isinf(width):
             values = values.sum(axis, keepdims=True)
-        elif (reach := min(round(3 * width), values.shape[axis] - 1)) > 0:
+        elif (reach := min(round(3 * width), values.shape[axis] - 1)) == 0:
+            continue
+        elif values.shape[axis] <= LONGEST_DENSE:
+            values = np.moveaxis(
+                np.tensordot(_bells(values.shape[axis], width, reach), values, (1, axis)), 0, axis
+            )
+        else:
             padded = np.pad(values, [(reach, reach) if a == axis else (0, 0) for a in range(values.ndim)])
             bell = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
             values = sliding_window_view(padded, len(bell), axis) @ bell
     return values
+
+
+@lru_cache(64)
+def _bells(length: int, width: float, reach: int) -> Array:
+    apart = np.abs(np.subtract.outer(np.arange(length), np.arange(length)))
+    return np.exp(-0.5 * (apart / width) ** 2) * (apart <= reach)
 
 
 def on_samples(coarse: Array, centres: Sequence[Array], shape: Shape) -> Array:

@@ -14,7 +14,7 @@ from seisdict.noise.smoothing import block_sums, blurred
 
 BLOCK = 16  # samples whose errors are taken to be related
 NEIGHBOURS = 4  # traces either side that a trace's amplitude is compared with
-SHRINKAGE = 0.55  # power of a trace's excess noise that it is divided by: 0.5 evens it, 1 is Wiener's
+SHRINKAGE = 0.6  # power of a trace's excess noise that it is divided by: 0.5 evens it, 1 is Wiener's
 NEGLIGIBLE = 30.0  # scatter over noise, beyond which no residual shows the noise
 AROUND = 8  # traces either side that show the bias of a prediction
 FEWEST_TRACES = 6
@@ -24,8 +24,8 @@ WORTHWHILE = 0.04  # share of the residual that statics or scales must explain
 MISFIT = 0.1  # share of the predicted power that is taken to be wrong, so that loud events do not decide
 LONGEST_STATIC, STATIC_STEP = 10.0, 0.5  # samples, for a usual wavelet
 WIDEST_SCALE = 2.0  # ratio by which a scale may differ from what the amplitudes show
-MOSTLY_NOISE = 2.0  # times the noise, up to which a residual is taken to hold no signal
-SAMPLED_TRACES = 64  # that give the usual spectrum
+MOSTLY_NOISE = 1.7  # times the noise, up to which a residual is taken to hold no signal
+SAMPLED_TRACES = 32  # that give the usual spectrum
 REVERSED = 0.7  # worth of a reversed match, which half a period of delay can mimic
 RARE = 0.01  # chance of a reversed polarity, or of a static far beyond the others
 
@@ -80,7 +80,9 @@ class Traces:
             statics, signs = _statics(data, weighted, slope.misfit, stretch)
             data = signs * delayed(data, -statics) * live
         scales = _scales(data, predicted, weights, np.float32(1) if amplitudes is None else amplitudes)
-        return cls(statics, signs * scales, _loudness(data - scales * predicted, live, noise))
+        return cls(
+            statics, signs * scales, _loudness(data - scales * predicted, live, noise, np.ndim(scales) > 0)
+        )
 
     @property
     def alike(self) -> bool:
@@ -92,13 +94,14 @@ class Traces:
         A noisy trace is drawn towards its prediction, at the frequencies where noise is what parts them.
         """
         even = delayed(data, -self.statics) / self.scales
-        excess = np.square(self.loudness / self.scales) - 1
-        if np.any(excess > 0):
-            residual = np.fft.rfft((even - predicted) * live)
+        # A quiet trace is not called noisy for a weak signal alone.
+        excess = np.square(self.loudness / np.maximum(np.abs(self.scales), 1 / WIDEST_SCALE)) - 1
+        if np.ndim(self.loudness) and np.any(excess > 0):
+            residual = (even - predicted) * live
             share = _noise_share(residual / np.sqrt(np.maximum(excess, 0) + 1), live, noise)
             gains = (1 + np.maximum(excess, 0) * share) ** -SHRINKAGE
-            even = predicted + np.fft.irfft(residual * gains, data.shape[-1])
-        return np.where(live, even, data)
+            even = predicted + np.fft.irfft(np.fft.rfft(residual) * gains, data.shape[-1])
+        return np.where(live, even, data).astype(np.float32, copy=False)
 
     def restored(self, estimate: Array) -> Array:
         return estimate if self.alike else delayed(self.scales * estimate, self.statics)
@@ -119,6 +122,7 @@ class _Regression:
     """Each trace's residual as a multiple of one waveform. Errors come from the scatter among blocks."""
 
     slope: Array
+    bias: Array  # that was taken from the slope
     variance: Array  # of the slope
     misfit: Array  # weighted power of the residual in the waveform's band
     worthwhile: bool
@@ -131,9 +135,10 @@ class _Regression:
         )
         norm = norms.sum(axis=-1, keepdims=True) + 1e-9
         # What a trace has in common with those around it is the prediction's own bias.
+        bias = np.zeros(norm.shape)
         if (alive := norms.any(axis=-1)).any():
-            slopes = (products.sum(axis=-1, keepdims=True) / norm)[alive]
-            products[alive] -= _median_of_neighbours(slopes, AROUND) * norms[alive]
+            bias[alive] = _median_of_neighbours((products.sum(axis=-1, keepdims=True) / norm)[alive], AROUND)
+        products -= bias * norms
         slope = products.sum(axis=-1, keepdims=True) / norm
         chance = np.sum(products**2, axis=-1, keepdims=True) / norm
         variance = np.sum((products - slope * norms) ** 2, axis=-1, keepdims=True) / norm**2
@@ -142,7 +147,11 @@ class _Regression:
         counted = np.minimum(total, 10 * np.median(total[total > 1e-9]) if left.any() else 1) / total
         explained, scatter = np.sum(counted * (slope**2 * norm - chance)), np.linalg.norm(counted * chance)
         return cls(
-            slope, variance, chance, bool(explained > max(WORTHWHILE * np.sum(counted * total), 4 * scatter))
+            slope,
+            bias,
+            variance,
+            chance,
+            bool(explained > max(WORTHWHILE * np.sum(counted * total), 4 * scatter)),
         )
 
 
@@ -172,17 +181,17 @@ def _scales(data: Array, predicted: Array, weights: Array, amplitudes: Array | n
         return 1.0
     usual = max(np.median(fit.slope**2) / 0.455 - np.median(fit.variance), 0)  # 0.455: the median of χ²
     spread = np.maximum(usual, fit.slope**2 - 9 * fit.variance)
-    scales = 1 + fit.slope * spread / (spread + fit.variance + 1e-30)
+    scales = 1 + fit.slope / np.maximum(1 + fit.bias, 1) * spread / (spread + fit.variance + 1e-30)
     # A poor prediction must not turn a trace up or down further than its own amplitude bears out.
-    least, most = np.minimum(amplitudes, 1) / WIDEST_SCALE, np.maximum(amplitudes, 1) * WIDEST_SCALE
+    least, most = np.minimum(amplitudes, 1 / WIDEST_SCALE), np.maximum(amplitudes, 1) * WIDEST_SCALE
     return np.clip(scales, least, most).astype(np.float32)
 
 
-def _noise_share(spectra: Array, live: Array, noise: Noise) -> Array:
-    """At each frequency, the share of the usual trace's `spectra` that is noise."""
+def _noise_share(residual: Array, live: Array, noise: Noise) -> Array:
+    """At each frequency, the share of the usual trace's `residual` that is noise."""
     alive, length = live.any(axis=-1), live.shape[-1]
-    some = np.s_[:: 1 + np.count_nonzero(alive) // SAMPLED_TRACES]
-    power = np.abs(spectra[alive][some]) ** 2 / live[alive][some].sum(axis=-1, keepdims=True)
+    some = tuple(np.argwhere(alive)[:: 1 + np.count_nonzero(alive) // SAMPLED_TRACES].T)
+    power = np.abs(np.fft.rfft(residual[some])) ** 2 / live[some].sum(axis=-1, keepdims=True)
     widths = (0, max(1, length / 128))
     usual = np.median(blurred(power, widths), axis=0) / blurred(np.ones_like(power[:1]), widths)[0]
     return np.minimum(MOSTLY_NOISE * noise.power(np.fft.rfftfreq(length)) / (usual + 1e-30), 1).astype(
@@ -190,12 +199,12 @@ def _noise_share(spectra: Array, live: Array, noise: Noise) -> Array:
     )
 
 
-def _loudness(residual: Array, live: Array, noise: Noise) -> Array | float:
+def _loudness(residual: Array, live: Array, noise: Noise, needed: bool) -> Array | float:
     """It is read at the frequencies where the residual is noise, and not signal that was missed."""
     if np.mean(noise.scatter) > NEGLIGIBLE:
         return 1.0
-    spectra = np.fft.rfft(residual)
-    residual = np.fft.irfft(spectra * _noise_share(spectra, live, noise) ** 2, residual.shape[-1]) * live
+    if (share := _noise_share(residual, live, noise)).min() < 1:
+        residual = np.fft.irfft(np.fft.rfft(residual) * share**2, residual.shape[-1]) * live
     counts = block_sums(live, 2 * BLOCK)
     energy = block_sums(residual, 2 * BLOCK, residual) / np.maximum(counts, 1)
     seen = (counts >= BLOCK) & (energy > 0)
@@ -203,7 +212,7 @@ def _loudness(residual: Array, live: Array, noise: Noise) -> Array | float:
         return 1.0
     logs, error = _median_and_error(0.5 * np.log(energy + ~seen), seen)
     logs, error = (logs - np.median(logs[alive])) * alive, np.maximum(error, np.median(error[alive]))
-    if np.mean(np.expm1(2 * np.clip(logs, 0, 5)) * (logs > EVEN + 3 * error)) < WORTHWHILE / 2:
+    if not needed and np.mean(np.expm1(2 * np.clip(logs, 0, 5)) * (logs > EVEN + 3 * error)) < WORTHWHILE / 2:
         return 1.0
     logs *= np.maximum(1 - error**2 / (logs**2 + 1e-30), 0)
     return np.exp(np.clip(logs, -14, 14)).astype(np.float32)[..., None]

@@ -47,7 +47,7 @@ class Whitening:
         ratio = levels / ((weights.sum(axis=0) * own) @ near)
         even = Noise.of_spectrum(ratio * noise.power(np.linspace(0, 0.5, BANDS)))
         gain = np.sqrt(even.power(whole.frequencies) / (power + np.float32(1e-30)))
-        signal *= np.minimum(gain, 1)
+        signal *= np.sqrt(np.minimum(gain, 1))
         faded = whole.inverse(signal)
         noisy = faded + whole.inverse(residual * np.minimum(gain, LOUDEST))
         return cls(noisy, faded, even, whole, np.minimum(1 / gain, 1) ** 0.5, pilot)

@@ -18,7 +18,7 @@ from seisdict.options.common import Options
 from seisdict.pipeline.gather import Gather, noise_of
 
 ROUNDS = {"best": 4, "fast": 2}  # of predicting the traces and fitting them to that
-SOME_SCATTER = 0.1  # of the noise's power, above which a prediction must be made that leaves it out
+SOME_SCATTER = 0.1  # of the noise's power, above which the rough estimate would hide the traces' differences
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,44 +34,40 @@ class Aligned:
 def aligned(gather: Gather, options: Options) -> Aligned:
     """With sigma= the noise is as the user says, so only the signal's statics and scales are fitted."""
     data, live, noise = gather.data, gather.live, noise_of(gather, options)
-    adapting = options.sigma is None
-    measuring = adapting and gather.noise_sample is None
-    amplitudes = relative_amplitudes(data, live) if adapting else None
+    amplitudes = relative_amplitudes(data, live) if options.sigma is None else None
     # A weak trace may only have little noise, so none is turned up.
     louder = np.float32(1) if amplitudes is None else np.maximum(amplitudes, 1)
     even = data if amplitudes is None else data / louder
-    stretch = SignalBand.of(even, noise).stretch
-    predict = partial(rough_estimate, stretch=stretch, fast=options.preset == "fast")
-    if adapting and (calm := despiked(even, live, noise, predict)) is not even:
-        even, data = calm, calm * louder
-    erratic = 0.0 if data is gather.data else rms(gather.data - data, live)
+    stretch, erratic = SignalBand.of(even, noise).stretch, 0.0
+    if options.sigma is None:
+        quiet = despiked(even, live, noise, partial(rough_estimate, stretch=stretch))
+        if quiet is not even:
+            even, data = quiet, quiet * louder
+            erratic = rms(gather.data - data, live)
 
-    def fitted(predicted: Array) -> Traces:
+    def fitted(predicted: Array, noise: Noise) -> Traces:
         traces = Traces.fit(data, live, predicted, noise, stretch, amplitudes)
-        return traces if adapting else replace(traces, loudness=1.0)
+        return traces if options.sigma is None else replace(traces, loudness=1.0)
 
     # The rough estimate is needed anyway, and shows whether the traces are worth a closer look.
-    scattered = np.mean(noise.scatter) > SOME_SCATTER
-    rough = None if scattered or amplitudes is not None else predict(data, noise)
-    traces = Traces()
-    if rough is None or not fitted(rough).alike:
-        for _ in steps(range(ROUNDS[options.preset])):
-            predicted = from_neighbours(even, noise, stretch)
-            if (traces := fitted(predicted)).alike:
-                break
+    unaligned = Aligned(data, Traces(), noise, float(np.hypot(noise.sigma, erratic)), stretch, None)
+    if amplitudes is None and np.mean(noise.scatter) <= SOME_SCATTER:
+        unaligned = replace(unaligned, rough=(rough := rough_estimate(data, noise, stretch)))
+        if fitted(rough, noise).alike:
+            return unaligned
+
+    blind = options.sigma is None and gather.noise_sample is None
+    for _ in steps(range(ROUNDS[options.preset])):
+        predicted = from_neighbours(even, noise, stretch)
+        if (traces := fitted(predicted, noise)).alike:
+            return unaligned
+        even = traces.aligned(data, live, predicted, noise)
+        if blind and np.any(traces.statics) and not noise.doubtful:  # what they scattered passed for noise
+            noise = min(noise, estimate_noise(even, live), key=lambda each: each.sigma)
+    if blind:
+        believed, noise = not noise.doubtful, measured_again(noise, even, live)
+        if believed and noise.doubtful:  # then the loud traces were loud with signal
+            traces = replace(traces, loudness=1.0)
             even = traces.aligned(data, live, predicted, noise)
-            if (
-                measuring and np.any(traces.statics) and not noise.doubtful
-            ):  # what they scattered passed for noise
-                noise = min(noise, estimate_noise(even, live), key=lambda each: each.sigma)
-    if traces.alike:
-        even = data
-    else:
-        rough = None
-        if measuring:
-            believed, noise = not noise.doubtful, measured_again(noise, even, live)
-            if believed and noise.doubtful:  # then the loud traces were loud with signal
-                traces = replace(traces, loudness=1.0)
-                even = traces.aligned(data, live, predicted, noise)
-    loudness = rms(np.asarray(traces.loudness), live)
-    return Aligned(even, traces, noise, float(np.hypot(noise.sigma * loudness, erratic)), stretch, rough)
+    sigma = np.hypot(noise.sigma * rms(np.asarray(traces.loudness), live), erratic)
+    return Aligned(even, traces, noise, float(sigma), stretch, None)

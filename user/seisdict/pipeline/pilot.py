@@ -37,11 +37,11 @@ class Piloted:
 
 def with_pilot(gather: Gather, options: Options) -> Piloted:
     """Align the traces, threshold, Wiener filter, and whiten what noise the traces share."""
-    start, fast = aligned(gather, options), options.preset == "fast"
+    start = aligned(gather, options)
     data, noise, pilot = start.data, start.noise.scaled(options.strength), start.rough
     if pilot is None or options.strength != 1:
-        pilot = rough_estimate(data, noise, start.stretch, fast)
-    if not fast:
+        pilot = rough_estimate(data, noise, start.stretch)
+    if options.preset != "fast":
         pilot = wiener_filtered(data, pilot, noise, start.stretch)
     if not noise.across or noise.sigma == 0:
         return Piloted(data, noise, start.sigma, start.stretch, pilot, start.traces)

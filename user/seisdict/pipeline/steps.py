@@ -3,14 +3,16 @@
 Each level and threshold is relative to the data near it, never to the RMS of a whole gather.
 """
 
-from seisdict.base.errors import warn
-from seisdict.noise.coherent import hints
+from dataclasses import replace
+
 from seisdict.options.common import Options
+from seisdict.pipeline.advice import advise
 from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.fill import filled, filled_and_denoised, wanted_samples
 from seisdict.pipeline.gather import Gather, Result
 from seisdict.pipeline.learner import Learner
 from seisdict.pipeline.pilot import with_pilot
+from seisdict.pipeline.residual import with_leak_returned, without_inventions
 
 
 def recover_by_default(gather: Gather, options: Options, learner: Learner) -> Result:
@@ -29,13 +31,13 @@ def recover_by_default(gather: Gather, options: Options, learner: Learner) -> Re
     else:
         # Align the traces and make a pilot; learn a dictionary from it, and shrink.
         start = with_pilot(gather, options)
-        estimate = start.restored(learner.denoise(start, gather.live))
-        result = Result(estimate, learner.dictionary(), start.sigma)
+        estimate = with_leak_returned(start.data, learner.denoise(start, gather.live), start.noise.sigma)
+        result = Result(start.restored(estimate), learner.dictionary(), start.sigma)
 
     if denoising:
-        for parameter, hint in hints(result.data, gather.live):
-            if getattr(options, parameter) is None:
-                warn(hint)
+        # Check what was removed, and what was left.
+        result = replace(result, data=without_inventions(gather.data, gather.live, result.data))
+        advise(gather, result.data, options)
 
     # Restore true amplitudes.
     return balance.restored(result)

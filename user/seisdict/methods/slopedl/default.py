@@ -13,7 +13,8 @@ from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.fill import expected_error, recorded_samples
 from seisdict.pipeline.gather import Gather, Result, noise_of
-from seisdict.pipeline.pilot import mixed, with_pilot
+from seisdict.pipeline.pilot import Piloted, mixed
+from seisdict.pipeline.steps import recover_by_default
 from seisdict.sparse.dictionary import Dictionary
 
 PILOT_SHARE = 0.5  # of a denoised result
@@ -22,9 +23,10 @@ LEAST_SHARE = 0.35  # of the atoms in a fill, when they are to denoise it or the
 
 
 def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
-    plain = options.factor == 1 and gather.known is None
-    gather, balance = balanced(gather, options, plain or options.denoise)
-    return balance.restored((_denoised if plain else _interpolated)(gather, options, dictionary))
+    if options.factor == 1 and gather.known is None:
+        return recover_by_default(gather, options, _SlopeLearner(options, dictionary))
+    gather, balance = balanced(gather, options, options.denoise)
+    return balance.restored(_interpolated(gather, options, dictionary))
 
 
 def _interpolated(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None) -> Result:
@@ -82,9 +84,18 @@ def _with_stand_ins(shown: Array, recorded: Array) -> Array:
     return shown | (~near & ~recorded)
 
 
-def _denoised(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None) -> Result:
-    """The atoms keep coherent events cleanest; the Fourier pilot keeps what is no single event."""
-    start = with_pilot(gather, options)
-    model = SlopeModel(start.data, gather.live, options, start.noise, saved)
-    estimate = model.predicted(start.data, traces_with(gather.live), 1)
-    return Result(start.restored(mixed(estimate, start.pilot, PILOT_SHARE)), model.dictionary(), start.sigma)
+class _SlopeLearner:
+    def __init__(self, options: SlopeDlOptions, saved: Dictionary | None) -> None:
+        self._options, self._saved = options, saved
+
+    def dictionary(self) -> Dictionary | None:
+        return self._saved
+
+    def denoise(self, start: Piloted, usable: Array) -> Array:
+        """The atoms keep coherent events cleanest; the Fourier pilot keeps what is no single event."""
+        model = SlopeModel(start.data, usable, self._options, start.noise, self._saved)
+        estimate = model.predicted(start.data, traces_with(usable), 1)
+        self._saved = model.dictionary()
+        return mixed(estimate, start.pilot, PILOT_SHARE)
+
+    refine = denoise
