@@ -8,7 +8,7 @@ from synthetic import events, trace_mask
 
 def filled(clean, known):
     known = np.broadcast_to(known, clean.shape)
-    return first_fill(clean * known, known, ~known.any(axis=-1), Noise(0), False).data
+    return first_fill(clean * known, known, ~known.any(axis=-1), Noise(0), False, False).data
 
 
 TRACES = np.arange(64)

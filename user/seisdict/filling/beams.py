@@ -46,7 +46,7 @@ class Beams:
         """Σ_f |Σₓ d(x, f) exp(2πi f τ(x))|² of `spectra` (trace, slot, f), as (slot, sag, slopes...)."""
         power = np.zeros((spectra.shape[1], *self._prior.shape), np.float32)
         for frequency, bends in enumerate(self._bends):
-            beams = _binned(spectra[..., frequency], bends, self._cells, math.prod(self._shape))
+            beams = _binned(spectra[..., frequency].copy(), bends, self._cells, math.prod(self._shape))
             for steering in self._steering:  # each takes the leading axis and leaves it last
                 beams = beams.reshape(steering.shape[1], -1).T @ steering[frequency]
             _add_power(beams.ravel().view(np.float32), power.reshape(-1))

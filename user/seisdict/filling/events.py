@@ -36,9 +36,7 @@ def by_events(recorded: Recorded, targets: Array, noise: Noise, band: SignalBand
         traces, unsure = pursuit.predicted()
         left = np.pad(np.mean(pursuit.left**2, axis=0, keepdims=True), padding).reshape(stretches, -1)
         misfit = np.convolve(left.mean(axis=1), [1, 2, 2, 2, 1])[2:-2]
-        energies = np.zeros(2)
-        for event in pursuit.events:
-            energies[int(event.undecided)] += event.energy
+        energies = np.bincount(pursuit.events.undecided, pursuit.events.energies, 2)
         return np.pad(traces, padding), 1 / np.outer(unsure, misfit + 1e-3 * misfit.mean() + 1e-12), energies
 
     windows = windows_of(

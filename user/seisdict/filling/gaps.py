@@ -16,20 +16,20 @@ from seisdict.noise.model import Noise
 @dataclass(frozen=True, eq=False)
 class Fill:
     data: Array  # an estimate of the signal on the traces that were asked for, and else the input
-    variance: Array  # the expected mean square error of each of those traces; 0 on the others
+    error: Array  # the expected RMS error of each of those traces; 0 on the others
     trial: Trial | None  # None if no whole trace was asked for
 
 
-def first_fill(data: Array, known: Array, asked: Array, noise: Noise, fast: bool) -> Fill:
+def first_fill(data: Array, known: Array, asked: Array, noise: Noise, denoising: bool, fast: bool) -> Fill:
     """Complete the traces that are `known` in part, and estimate the traces that are `asked` for."""
-    recorded, variance = traces_with(known), np.zeros(asked.shape, np.float32)
+    recorded, error = traces_with(known), np.zeros(asked.shape, np.float32)
     if (recorded & ~known.all(axis=-1)).any():
         data = completed(data, known, SignalBand.of(data, noise).stretch, noise.sigma)
     if not asked.any():
-        return Fill(data, variance, None)
+        return Fill(data, error, None)
     axes = np.flatnonzero(np.array(asked.shape) > 1) if asked.size > 1 else [0]
     places, targets = (np.argwhere(each)[:, axes].astype(float) for each in (recorded, asked))
-    made = interpolated(Recorded(data[recorded], places), targets, noise, fast)
+    made = interpolated(Recorded(data[recorded], places), targets, noise, denoising, fast)
     data = data.copy()
-    data[asked], variance[asked] = made.traces, made.variance
-    return Fill(data, variance, made.trial)
+    data[asked], error[asked] = made.traces, np.sqrt(made.variance)
+    return Fill(data, error, made.trial)

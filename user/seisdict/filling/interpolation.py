@@ -16,9 +16,10 @@ from seisdict.noise.model import Noise
 
 Predictor = Callable[[Recorded, Array, Noise, SignalBand, bool], Prediction]
 
-FINEST = 8  # nodes between traces, beyond which places are counted in a larger unit, to keep tables small
+FINEST = 8  # nodes between the traces of a line, beyond which places get a larger unit to keep tables small
 HOLE = (1.5, 3.5)  # usual spacings from the nearest trace, between which a gap becomes a hole
 EVENTS_IN_HOLES = 0.35  # their least share there, where kriging fades; all if they explain the data
+KEPT_NOISE = 0.5  # of its level, for kriging among traces that are kept: some of it can be predicted too
 UNDECIDED = 0.25  # share of the energy from which a tie between aliases is worth a warning
 SPACED = {
     1: 12,
@@ -36,13 +37,18 @@ LEAST_SIGNAL = 0.05  # share of a trace's power
 @dataclass(frozen=True, eq=False)
 class Interpolated:
     traces: Array  # one for each target
-    variance: Array  # the expected mean square error of each, as an estimate of the signal
+    variance: Array  # the expected mean square error of each
     trial: Trial
 
 
-def interpolated(recorded: Recorded, targets: Array, noise: Noise, fast: bool) -> Interpolated:
-    """Events and kriging, mixed as a trial on withheld traces shows best. Places are counted in nodes."""
-    if (unit := np.ceil(recorded.spacing / FINEST)).max() > 1:
+def interpolated(
+    recorded: Recorded, targets: Array, noise: Noise, denoising: bool, fast: bool
+) -> Interpolated:
+    """Events and kriging, mixed as a trial on withheld traces shows best. Places are counted in nodes.
+
+    Unless it is `denoising`, a made trace stands among recorded ones, so its error includes their noise.
+    """
+    if (unit := np.ceil(recorded.spacing * min(recorded.axes, 2) / FINEST)).max() > 1:
         recorded, targets = Recorded(recorded.traces, recorded.places / unit), targets / unit
     band = SignalBand.of(recorded.traces, noise)
     trial = Trial.of(recorded, noise, band)
@@ -51,10 +57,11 @@ def interpolated(recorded: Recorded, targets: Array, noise: Noise, fast: bool) -
     shares = np.interp(depth, HOLE, (trial.share, in_holes)).astype(np.float32)
 
     def predicted(predict: Predictor, needed: Array) -> Prediction:
+        assumed = noise if denoising or predict is by_events else noise.scaled(KEPT_NOISE)
         if needed.all():
-            return predict(recorded, targets, noise, band, fast)
+            return predict(recorded, targets, assumed, band, fast)
         whole = Prediction.of_nothing(len(targets), recorded.traces.shape[1])
-        part = predict(recorded, targets[needed], noise, band, fast)
+        part = predict(recorded, targets[needed], assumed, band, fast)
         whole.traces[needed], whole.spread[needed] = part.traces, part.spread
         return replace(whole, undecided=part.undecided)
 
@@ -66,7 +73,8 @@ def interpolated(recorded: Recorded, targets: Array, noise: Noise, fast: bool) -
         warn("the traces are too far apart to tell some events from their aliases; check the steep ones")
     power = np.einsum("it,it->i", recorded.traces, recorded.traces) / recorded.traces.shape[1]
     signal = np.maximum(power - trial.noise, LEAST_SIGNAL * power)[nearest]
-    return Interpolated(made.traces, _variance(signal, depth, made.spread, trial, undecided), trial)
+    variance = _variance(signal, depth, made.spread, trial, undecided)
+    return Interpolated(made.traces, variance if denoising else variance + np.float32(trial.noise), trial)
 
 
 def _mixed(events: Prediction, kriged: Prediction, shares: Array, depth: Array) -> Prediction:

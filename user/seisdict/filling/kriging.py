@@ -18,17 +18,17 @@ from seisdict.transforms.short_time import ShortTime
 TRACES, OVERLAP = {1: 12, 2: 28}, {1: 2.3, 2: 1.7}  # in a window; windows over a place along each axis
 UNEVEN_TRACES = {1: 15, 2: 28}  # between nodes, where two that lie close together tell no more than one
 FAST_OVERLAP = 1.4
-MOST_TRACES = (96, 48)  # in a window on nodes and between them, since its cost grows as their cube
+MOST_TRACES = (96, 36)  # in a window on nodes and between them, since its cost grows as their cube
 ITERATIONS = 5
 LENGTH = 64  # of a time window
 MOST_FREQUENCIES = 48  # of a time window: six times the central frequency
 BAND = 4  # frequencies that have the same share of each slope
-SHARED_BAND = 0.1  # cycles a sample over which frequencies share their evidence
+SHARED_BAND = 0.09  # cycles a sample over which frequencies share their evidence
 STEEPEST = 8.0  # samples a node
 SLOPE_STEP = 2.5  # samples across a window
 GENTLE = 0.3  # the prior of slope p is 1 / (1 + GENTLE p²)
-MOST_WAVES = {1: 80, 2: 200}
-BLURRED_WAVES, BLUR = 24, 3.5  # for the likeliest slopes, and their loss of coherence across a window
+MOST_WAVES = (80, 200)  # the latter on the nodes of two axes; between them each wave costs far more
+BLURRED_WAVES, BLUR = 32, 3.5  # for the likeliest slopes, and their loss of coherence across a window
 SURVEYED_LINES, SURVEYED_TIMES = 12, 8  # for each axis
 UNSEEN = 0.02  # share of the prior left to slopes that the survey did not find
 SAGS = np.linspace(-8.4, 8.4, 9)  # by which a curved event leaves its tangent within a window
@@ -131,7 +131,9 @@ class Kriging:
         """The likeliest slopes, from a survey of the data along each axis."""
         slopes, priors = zip(*(self._surveyed(axis, n) for axis, n in enumerate(shape)), strict=True)
         prior = reduce(np.multiply.outer, priors)
-        sharp = np.argsort(-prior, axis=None, kind="stable")[: MOST_WAVES[len(shape)]]
+        sharp = np.argsort(-prior, axis=None, kind="stable")[
+            : MOST_WAVES[len(shape) > 1 and self._recorded.on_nodes]
+        ]
         chosen = np.unravel_index(np.concatenate([sharp, sharp[:BLURRED_WAVES]]), prior.shape)
         blurs = np.outer(np.arange(len(chosen[0])) >= len(sharp), BLUR / np.array(shape))
         every = np.column_stack([each[index] for each, index in zip(slopes, chosen, strict=True)])

@@ -136,7 +136,7 @@ def _fitted(
     judged = denoising or len(nodes) > 2
     targets = np.vstack([nodes_of(nodes), places[: len(places) * judged]])
     made = interpolated(
-        Recorded(data, places), targets, noise.scaled(options.strength), options.preset == "fast"
+        Recorded(data, places), targets, noise.scaled(options.strength), denoising, options.preset == "fast"
     )
     left, enough = data, True
     if judged:
@@ -148,7 +148,7 @@ def _fitted(
             not denoising or (quiet and not options.given(("reject", "steepest")))
         )
     fit = made.traces[:count] * gain + np.float32(scale * np.mean(common))
-    error = np.sqrt(made.variance[:count] + (0 if denoising else made.trial.noise)) * level
+    error = np.sqrt(made.variance[:count]) * level
     result = Result(
         fit.reshape(*nodes, -1), None, noise.sigma * level, error=error.astype("f4").reshape(nodes)
     )

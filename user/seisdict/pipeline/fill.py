@@ -44,15 +44,16 @@ def filled(gather: Gather, wanted: Array, options: Options, learner: Learner) ->
     """Recorded traces stay. A dictionary adds under 0.05 dB to such a fill, so it is only learned."""
     noise, recorded = noise_of(gather, options), recorded_samples(gather)
     made = traces_with(wanted) & ~traces_with(recorded)
-    fill = first_fill(gather.data, recorded, made, noise.scaled(options.strength), options.preset == "fast")
-    error = expected_error(fill, made, False)
+    fill = first_fill(
+        gather.data, recorded, made, noise.scaled(options.strength), False, options.preset == "fast"
+    )
     if gather.dip is not None:  # which only the method can use
         stretch = SignalBand.of(gather.data, noise).stretch
         start = Piloted(fill.data, _gentle(noise), noise.sigma, stretch, fill.data)
         refined = learner.refine(start, gather.live | wanted)
-        return Result(refined, learner.dictionary(), noise.sigma, error=error)
+        return Result(refined, learner.dictionary(), noise.sigma, error=fill.error)
     _learn_from_sample(fill.data, gather.live | wanted, noise, options, learner)
-    return Result(fill.data, learner.dictionary(), noise.sigma, error=error)
+    return Result(fill.data, learner.dictionary(), noise.sigma, error=fill.error)
 
 
 def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner: Learner) -> Result:
@@ -65,8 +66,8 @@ def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner
         gather = replace(gather, noise=replace(noise_of(gather, options), across={}))
     noise = noise_of(gather, options).scaled(options.strength)
     asked = traces_with(usable) if missing >= FEW_GAPS else traces_with(wanted) & ~traces_with(recorded)
-    fill = first_fill(gather.data, recorded, asked, noise, fast)
-    error = None if gather.known is None else expected_error(fill, asked, True)
+    fill = first_fill(gather.data, recorded, asked, noise, True, fast)
+    error = None if gather.known is None else fill.error
     explained = missing >= FEW_GAPS and fill.trial is not None and fill.trial.explained and not noise.across
     if explained and _leaves_only_noise(gather, fill, noise):
         _learn_from_sample(fill.data, usable, noise, options, learner)
@@ -86,12 +87,6 @@ def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner
         again = replace(start, data=fed, pilot=estimate, noise=start.noise.scaled(float(feedback) ** 0.5))
         estimate = learner.refine(again, usable)
     return Result(start.restored(estimate), learner.dictionary(), start.sigma, error=error)
-
-
-def expected_error(fill: Fill, made: Array, denoised: bool) -> Array:
-    """A trace that stands among recordings with their noise is judged against such a recording."""
-    noise = 0 if denoised or fill.trial is None else fill.trial.noise
-    return np.sqrt(fill.variance + np.float32(noise) * made)
 
 
 def _leaves_only_noise(gather: Gather, fill: Fill, noise: Noise) -> bool:

@@ -11,7 +11,7 @@ from seisdict.methods.slopedl.model import PRESETS, Settings, SlopeModel
 from seisdict.noise.model import Noise
 from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.pipeline.balance import balanced
-from seisdict.pipeline.fill import expected_error, recorded_samples
+from seisdict.pipeline.fill import recorded_samples
 from seisdict.pipeline.gather import Gather, Result, noise_of
 from seisdict.pipeline.pilot import Piloted, mixed
 from seisdict.pipeline.steps import recover_by_default
@@ -37,8 +37,7 @@ def _interpolated(gather: Gather, options: SlopeDlOptions, saved: Dictionary | N
     known = np.zeros(fine.shape, bool)
     fine[::factor], known[::factor] = gather.data, recorded_samples(gather)
     asked = ~traces_with(known) | options.denoise
-    fill = first_fill(fine, known, asked, scaled, options.preset == "fast")
-    error = expected_error(fill, asked, options.denoise)
+    fill = first_fill(fine, known, asked, scaled, options.denoise, options.preset == "fast")
     data = np.where(known[::factor], gather.data, fill.data[::factor])
     usable = gather.live if gather.known is None else gather.live | ~gather.known
 
@@ -50,10 +49,10 @@ def _interpolated(gather: Gather, options: SlopeDlOptions, saved: Dictionary | N
             share, LEAST_SHARE * bool(options.denoise or Settings.of(options) != PRESETS[options.preset])
         )
         if not share:
-            return Result(fill.data, tried, noise.sigma, error=error)
+            return Result(fill.data, tried, noise.sigma, error=fill.error)
     model = SlopeModel(data, usable, options, scaled, saved)
     atoms = model.predicted(data, _with_stand_ins(recorded, recorded), factor)
-    return Result(mixed(fill.data, atoms, share), model.dictionary(), noise.sigma, error=error)
+    return Result(mixed(fill.data, atoms, share), model.dictionary(), noise.sigma, error=fill.error)
 
 
 def _tried(
