@@ -21,7 +21,7 @@ TIME_HALO = 32  # samples: a window of the pilot
 # Peak bytes a sample, without and with gaps, as measured on data with statics and noise that traces share.
 BYTES = {2: (180, 180), 3: (90, 110), 4: (90, 110), 5: (90, 110)}
 PUBLISHED_BYTES = 80  # a sample: the solvers' few copies of the data, and the place of a patch at each
-REGION = 84 << 20  # bytes: 800,000 samples of a cube. Three times as many would lose 0.1 dB on folded beds
+REGION = 112 << 20  # bytes: a million samples of a cube. Fewer are mostly halo; twice as many lose 0.1 dB
 
 
 def default_footprint(shape: Shape, options: Options, filling: bool) -> Footprint:

@@ -14,7 +14,7 @@ from seisdict.survey.volumes import Box
 
 # Beyond a method's own memory: the block as read, its masks and its scaled copy; then the output, twice.
 BYTES_AN_INPUT, BYTES_AN_OUTPUT = 16, 8
-OVERDRAFT = 64 << 20  # how far the smallest useful tile may exceed a very small memsize=
+OVERDRAFT = 92 << 20  # how far the smallest useful tile may exceed a very small memsize=
 THREADS_OVERDRAFT = 3 * A_THREAD  # so that four threads always fit, with the usual parameters
 # Of a memsize= beyond AMPLE bytes, a share is left for threads: 30 of them by default.
 THREADS_SHARE, AMPLE = 0.2, 500 << 20

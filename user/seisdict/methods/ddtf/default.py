@@ -60,14 +60,15 @@ class ClusterLearner:
         return None if self._model is None else self._model.to_dictionary()
 
     def denoise(self, start: Piloted, usable: Array) -> Array:
-        if start.data.ndim > 2 or self._fast:
+        if start.data.ndim > 2:  # the pilot is too far behind to add anything, and groups cost too much
+            return self.refine(start, usable)
+        if self._fast:
             estimate = self.refine(start, usable)
         else:
             grouped = self._grouped(start, usable)
             estimate = self.refine(start.guided_by(mixed(start.pilot, grouped, GROUP_SHARE)), usable)
             estimate = mixed(estimate, grouped, GROUP_SHARE)
-        # From four axes up the pilot is too far behind to add anything.
-        return estimate if estimate.ndim > 3 else mixed(estimate, start.pilot, PILOT_SHARE)
+        return mixed(estimate, start.pilot, PILOT_SHARE)
 
     def refine(self, start: Piloted, usable: Array) -> Array:
         grid = self._grid(start)
