@@ -40,7 +40,7 @@ def fourier_pass(
     filled = reduce(np.multiply.outer, [each.means(np.ones(each.length)) for each in all_windows])
     variances = noise.cell_power([each.taper for each in local.across], local.in_time.frequencies)
     kinds = np.arange(variances[..., 0].size).reshape([n for size in variances.shape[:-1] for n in (1, size)])
-    variances = variances.reshape(kinds.size, -1)
+    variances = np.ascontiguousarray(variances.reshape(kinds.size, -1))
 
     def shrink(spectra: list[Array], box: Box, part: Grid) -> Array:
         rows = [each.reshape(-1, each.shape[-1]).view(np.float32) for each in spectra]
