@@ -43,3 +43,10 @@ def test_atoms_without_axes_or_samples_are_refused(name, shape):
     good = released.saved(name)
     with pytest.raises(SeisdictError, match="dict="):
         released.run(name, dict=Dictionary(good.kind, np.ones(shape), good.arrays))
+
+
+def test_sizes_just_beyond_a_signed_long_are_refused(tmp_path):
+    keys = "version=1 kind=slope arrays=2 array1=atoms:1 array2=slopes:10000000,999999999999 crc32=0".split()  # noqa: SIM905
+    (tmp_path / "d.rsf").write_bytes(embedded(np.zeros((2, 2)), " ".join(f"seisdict_{key}" for key in keys)))
+    with pytest.raises(SeisdictError, match="damaged"):
+        load_dictionary(tmp_path / "d.rsf")

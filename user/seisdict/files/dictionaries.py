@@ -7,6 +7,7 @@ the other arrays, end to end; header keys give their names, shapes and checksum.
 import math
 import re
 import zlib
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -84,11 +85,11 @@ def from_rsf(file: RsfInput) -> Dictionary:
     kind, layout = _declared(header)
     names = [entry.partition(":")[0] for entry in layout]
     shapes = [_shape(entry) for entry in layout]
-    ends = np.cumsum([math.prod(shape) for shape in shapes], dtype=object)
+    ends = list(accumulate(math.prod(shape) for shape in shapes))
     numbers = file.read().reshape(-1)[math.prod(file.shape[-2:]) :][: ends[-1]]
     if numbers.size < ends[-1] or _checksum(kind, layout, numbers) != header.keys.get("seisdict_crc32"):
         raise _damaged(header)
-    parts = np.split(numbers, list(ends[:-1]))
+    parts = np.split(numbers, ends[:-1])
     try:
         atoms, *others = (part.reshape(shape) for part, shape in zip(parts, shapes, strict=True))
     except ValueError:  # more axes, or longer empty ones, than an array can have
