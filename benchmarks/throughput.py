@@ -4,6 +4,7 @@ Run it on an idle machine. Exits 1 if a row misses the speed-up that it must rea
 """
 
 import argparse
+import compileall
 import io
 import os
 import shutil
@@ -180,6 +181,8 @@ def main() -> int:
             released = args.released.resolve() if args.released else unpacked(RELEASE, folder / RELEASE)
         except (OSError, subprocess.CalledProcessError):
             parser.error(f"git cannot unpack {RELEASE} here; name a checkout of it with --released")
+        for checkout in (CHECKOUT, released):  # as pip does, and Python does not where it is told not to
+            compileall.compile_dir(checkout / "user", quiet=2)
         heading("Work", "Input", "Program", "Seconds", "MB/s", "SNR (dB)", "Peak MB")
         short = summarise({name: race(name, released, folder, args) for name in args.rows})
     if not args.no_machine:
