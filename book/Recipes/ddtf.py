@@ -1,6 +1,7 @@
 """The diagrams and the timing of the DDTF paper."""
 
 import time
+from functools import partial
 
 import numpy as np
 import seisdict
@@ -13,6 +14,7 @@ from seisdict.patches.rows import Patches
 from seisdict.sparse.orthogonal import Orthogonal, learn
 from seisdict.transforms.frames import haar
 
+from Recipes.helpers import Measures
 from Recipes.page import GREY, Page, clip_of, draw_atoms, draw_cube, unframed
 from Recipes.section import Section
 
@@ -81,36 +83,42 @@ def training(dictionary: str, *, data: Section, frame: str, count: int, volume: 
     return page.figure
 
 
-def overlap(gappy: str, *, truth: Section, sigma: float, strength: float, niter: int, passes: int) -> Figure:
+def overlaps(
+    section: Section, *, truth: Section, sigma: float, strength: float, niter: int, passes: int
+) -> Measures:
     """One cycle of learning and interpolation for each overlap of 8 × 8 × 8 patches, in CPU time."""
-    section, patch = Section.read(f"{gappy}.rsf"), (8, 8, 8)
-    known = np.broadcast_to(section.data.any(axis=-1, keepdims=True), section.data.shape)
+    patch, known = (8, 8, 8), np.broadcast_to(section.data.any(axis=-1, keepdims=True), section.data.shape)
     start = nearest_start(section.data, known)
-    options = {"mask": "auto", "denoise": True, "shrink": "hard", "cycles": 1, "passes": passes, "threads": 1}
+    fill = partial(
+        seisdict.ddtf, mask="auto", denoise=True, shrink="hard", solver="pocs", cycles=1, threads=1
+    )
     table = []
     for step in (8, 8, 7, 6, 5, 4, 3, 2, 1):  # the first run only loads the kernels
         began = time.process_time()
         with using_threads(1):
             basis = learn(
-                Orthogonal.from_frame("haar", patch), _patches(start, patch, step), 3.5 * sigma, niter
+                Orthogonal.from_frame("dct", patch), _patches(start, patch, step), 3.5 * sigma, niter
             )
         learned = time.process_time()
-        result = seisdict.ddtf(
-            section.data, dict=basis.to_dictionary(), step=step, strength=strength, **options
+        result = fill(section.data, dict=basis.to_dictionary(), step=step, strength=strength, passes=passes)
+        table.append(
+            (section.holding(result.data).snr(truth), time.process_time() - learned, learned - began)
         )
-        seconds = (time.process_time() - learned, learned - began)
-        table.append((8 - step, section.holding(result.data).snr(truth), *seconds))
-    overlaps, snrs, coding, updating = np.transpose(table[1:])
+    snrs, coding, updating = np.transpose(table[1:]).tolist()
+    seconds = np.add(coding, updating)
+    return Measures(
+        snrs=snrs, coding=coding, updating=updating, loss=snrs[7] - snrs[5], saving=seconds[7] / seconds[5]
+    )
 
-    page, across, seconds_label = Page(4, size=(3.4, 2.3)), "Overlap (samples)", "CPU time (s)"
-    page.panel("Quality", xlabel=across, ylabel="SNR (dB)").plot(overlaps, snrs, "o-")
-    page.panel("Sparse coding, in the solver", xlabel=across, ylabel=seconds_label).plot(
-        overlaps, coding, "o-"
-    )
-    page.panel("Dictionary updating", xlabel=across, ylabel=seconds_label).plot(overlaps, updating, "o-")
-    page.panel("Quality against cost", xlabel=seconds_label, ylabel="SNR (dB)").plot(
-        coding + updating, snrs, "o-"
-    )
+
+def cost(*, overlaps: Measures) -> Figure:
+    snrs, coding, updating = overlaps["snrs"], overlaps["coding"], overlaps["updating"]
+    page, across, seconds = Page(4, size=(3.4, 2.3)), "Overlap (samples)", "CPU time (s)"
+    page.panel("Quality", xlabel=across, ylabel="SNR (dB)").plot(snrs, "o-")
+    page.panel("Sparse coding, in the solver", xlabel=across, ylabel=seconds).plot(coding, "o-")
+    page.panel("Dictionary updating", xlabel=across, ylabel=seconds).plot(updating, "o-")
+    axes = page.panel("Quality against cost", xlabel=seconds, ylabel="SNR (dB)")
+    axes.plot(np.add(coding, updating), snrs, "o-")
     return page.figure
 
 

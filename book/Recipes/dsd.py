@@ -60,6 +60,19 @@ def slopes(section: Section, *, radius: int, order: int) -> Section:
     return section.holding(local_slopes(section.data, radius=(radius, radius), order=order))
 
 
+def analysed(section: Section, *, dictionary: str) -> Section:
+    """Wᵀ alone, with one slice of the result an atom, so that Madagascar's programs can work on it."""
+    frame = _learned(dictionary, section.data.shape)
+    cube = np.moveaxis(frame.analyse(section.data).reshape(*frame.shape, -1), -1, 0)
+    return Section(cube, (*section.axes, Axis(len(cube), 1, 1, "Atom")))
+
+
+def synthesised(section: Section, *, dictionary: str) -> Section:
+    """The inverse of `analysed`."""
+    frame = _learned(dictionary, section.data.shape[1:])
+    return Section(frame.synthesise(np.moveaxis(section.data, 0, -1).ravel()), section.axes[:2])
+
+
 def steps(*, data: Section, keep: float, dip: Section, order: int, ddtf: str, dsd: str) -> Figure:
     """The five steps of denoising, with a soft threshold."""
     frames, page, clip = _frames(dip, order, ddtf, dsd), Page(6), clip_of(data)
@@ -125,16 +138,21 @@ def largest(
 
 def _frames(dip: Section, order: int, ddtf: str, dsd: str) -> dict[str, Frame]:
     shape, seislet = dip.data.shape, Seislet(dip.data, order=order)
-    one_band = Banded((Orthogonal.from_dictionary(load_dictionary(ddtf)),))
     return {
         "seislet": Frame(shape, seislet, []),
-        "ddtf": Frame(shape, None, one_band.bands(shape, (1, 1), mirrored=True)),
-        "dsd": Frame(
-            shape,
-            seislet,
-            Banded.from_dictionary(load_dictionary(dsd), shape).bands(shape, (1, 1), mirrored=True),
-        ),
+        "ddtf": _learned(ddtf, shape),
+        "dsd": replace(_learned(dsd, shape), seislet=seislet),
     }
+
+
+def _learned(file: str, shape: tuple[int, ...]) -> Frame:
+    """W from the dictout= of sfddtf, which has one band, or of sfseisletdsd."""
+    saved = load_dictionary(file)
+    one_band = saved.kind == "orthogonal"
+    banded = (
+        Banded((Orthogonal.from_dictionary(saved),)) if one_band else Banded.from_dictionary(saved, shape)
+    )
+    return Frame(shape, None, banded.bands(shape, (1, 1), mirrored=True))
 
 
 def _largest(coefficients: Array, count: int) -> Array:

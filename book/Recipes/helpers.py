@@ -1,14 +1,20 @@
 """Call a helper function with Madagascar's key=value arguments, converted as its signature says."""
 
 import inspect
+import json
 import sys
 from collections.abc import Callable, Sequence
 from importlib import import_module
+from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from seisdict.base.errors import SeisdictError
 
 from Recipes.section import Section
+
+
+class Measures(dict[str, Any]):
+    """What a Measure line writes: lists for a figure to draw, and single numbers for a paper.tex to quote."""
 
 
 def helper(name: str, arguments: Sequence[str]) -> tuple[Callable[..., Any], dict[str, Any]]:
@@ -33,6 +39,8 @@ def run_as_filter(name: str, arguments: Sequence[str]) -> None:
         result.write(None)
     elif isinstance(result, str):
         print(result)
+    elif isinstance(result, dict):
+        print(json.dumps(result, indent=1))
     else:
         result.savefig(sys.stdout.buffer, format="png")
 
@@ -44,4 +52,6 @@ def _converted(text: str, kind: Any) -> Any:
         return tuple(_converted(item, get_args(kind)[0]) for item in text.split(","))
     if kind is Section:
         return Section.read(text)
+    if kind is Measures:
+        return Measures(json.loads(Path(text).read_text(encoding="utf-8")))
     return text == "y" if kind is bool else kind(text)

@@ -1,7 +1,10 @@
 """The diagrams and the timing of the Monte Carlo paper, from the selection code that sfmcddtf runs."""
 
 import time
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import seisdict
@@ -14,8 +17,10 @@ from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
 from seisdict.patches.selection import Selection
 from seisdict.sparse.orthogonal import Orthogonal, learn
+from seisdict.sparse.thresholding import threshold_pass
 
 from Recipes import degrade
+from Recipes.helpers import Measures
 from Recipes.names import title_of
 from Recipes.page import Page, clip_of, draw_atoms, label
 from Recipes.plots import panel, titled
@@ -82,29 +87,56 @@ def choices(*names: str, truth: Section, noisy: Section, percent: float) -> Figu
     return page.figure
 
 
-def timing(*, data: Section, sizes: tuple[int, ...], percent: float, niter: int) -> Figure:
-    """CPU time of selecting and of training, on the middle n × n × n samples."""
-    selecting: dict[str, list[float]] = {"random": [], "montecarlo": []}
-    training: dict[str, list[float]] = {"full": [], "montecarlo": []}
-    start = Orthogonal.from_frame("haar", (SIDE,) * 3)
-    for size in (sizes[0], *sizes):  # the first run only loads the kernels
-        cube = degrade.crop(data, n=(size,) * 3)
+def seconds(section: Section, *, sizes: tuple[int, ...], percent: float, niter: int) -> Measures:
+    """CPU time of selecting, of training and of denoising, on the middle n × n × n samples.
+
+    The single numbers are those of the largest size.
+    """
+    start, threshold = Orthogonal.from_frame("haar", (SIDE,) * 3), 3 * float(section.data.std())
+    curves: dict[str, list[float]] = defaultdict(list)
+
+    def timed(name: str, work: Callable[..., Any], *arguments: Any) -> Any:
+        began = time.process_time()
+        with using_threads(1):
+            result = work(*arguments)
+        curves[name].append(time.process_time() - began)
+        return result
+
+    for size in (2 * SIDE, *sizes):  # the first run only loads the kernels
+        cube = degrade.crop(section, n=(size,) * 3)
         samples = np.ascontiguousarray(cube.data)
-        for name in ("random", "full", "montecarlo"):
-            began = time.process_time()
-            patches = Patches(samples, start.patch, _selected(name, cube, percent))
-            if name in selecting:
-                selecting[name].append(time.process_time() - began)
-            if name in training:
-                with using_threads(1):
-                    learn(start, patches, 3 * float(samples.std()), niter)
-                training[name].append(time.process_time() - began)
-    page = Page(2, size=(3.6, 2.8))
-    for title, curves in ((f"Selection and {niter} training iterations", training), ("Selection", selecting)):
-        axes = page.panel(title, xlabel="n, for n × n × n samples", ylabel="CPU time (s)")
-        for name, seconds in curves.items():
-            axes.plot(sizes, seconds[1:], "o-", label=title_of(name))
-        axes.legend()
+        timed("select_random", _selected, "random", cube, percent)
+        for how in ("full", "montecarlo"):
+            patches = Patches(samples, start.patch, timed(f"select_{how}", _selected, how, cube, percent))
+            basis = timed(f"train_{how}", learn, start, patches, threshold, niter)
+        timed("denoise", threshold_pass, samples, basis, _grid(cube), threshold, "hard")
+    full, drawn = (curves[f"select_{how}"][-1] + curves[f"train_{how}"][-1] for how in ("full", "montecarlo"))
+    denoising = curves["denoise"][-1]
+    return Measures(
+        {name: curve[1:] for name, curve in curves.items()},
+        sizes=list(sizes),
+        size=sizes[-1],
+        full=full,
+        montecarlo=drawn,
+        denoising=denoising,
+        training_ratio=full / drawn,
+        whole_ratio=(full + denoising) / (drawn + denoising),
+        selection_ratio=curves["select_montecarlo"][-1] / curves["select_random"][-1],
+        selection=curves["select_montecarlo"][-1],
+    )
+
+
+def timing(*, seconds: Measures) -> Figure:
+    page, labels = Page(2, size=(3.6, 2.8)), {"xlabel": "n, for n × n × n samples", "ylabel": "CPU time (s)"}
+    axes = page.panel("Training", **labels)
+    for how in ("full", "montecarlo"):
+        axes.plot(seconds["sizes"], seconds[f"train_{how}"], "o-", label=title_of(how))
+    axes.plot(seconds["sizes"], seconds["denoise"], "k--", label="Denoising, for either")
+    axes.legend()
+    axes = page.panel("Selection", **labels)
+    for how in ("random", "montecarlo"):
+        axes.plot(seconds["sizes"], seconds[f"select_{how}"], "o-", label=title_of(how))
+    axes.legend()
     return page.figure
 
 

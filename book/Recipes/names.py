@@ -22,6 +22,7 @@ TITLES = {
     "ksvd": "K-SVD",
     "orthogonal": "Orthogonal DL",
     "tensor": "Tensor DL",
+    "cosines": "Unlearned cosines",
     "default": "seisdict default",
 }
 

@@ -25,14 +25,16 @@ def sections(
     flat: bool = False,
     zoom: Fractions = (),
     box: Fractions = (),
+    spread: tuple[str, ...] = (),
 ) -> Figure:
     """Panels at the clip of `truth`, which also gives their SNRs, or else at that of `like`.
 
     Differences are multiplied by `gain`. `flat` shows only the middle slice, `zoom` only a part of it, and
     `box` outlines such a part. `whole` comes first, with the outline of the window that the panels show.
+    A last panel gives the SNRs of the files in `spread`, which may hold a result for each of several seeds.
     """
     frame = truth or like or panel(names[0])
-    page = Page(len(names) + bool(whole), columns, (3.0, 2.4 if frame.data.ndim == 5 else 3.0))
+    page = Page(len(names) + bool(whole) + bool(spread), columns, (3.0, 2.4 if frame.data.ndim == 5 else 3.0))
     if whole:
         _outline(page.section("The whole gather", whole, clip_of(frame)), frame)
     for name in names:
@@ -43,6 +45,13 @@ def sections(
         axes = page.section(title, shown, clip_of(frame))
         if box:
             _outline(axes, zoomed(shown, box))
+    if spread:
+        axes = page.panel("Each seed, mean and deviation", ylabel="SNR (dB)", xlim=(-0.5, len(spread) - 0.5))
+        for place, file in enumerate(spread):
+            snrs = Section.read(file).snrs(frame)
+            axes.plot([place - 0.1] * len(snrs), snrs, "k.")
+            axes.errorbar(place + 0.1, np.mean(snrs), np.std(snrs, ddof=len(snrs) > 1), fmt="ro", capsize=4)
+        axes.set_xticks(range(len(spread)), [title_of(file.removesuffix(".rsf")) for file in spread])
     return page.figure
 
 
@@ -113,7 +122,7 @@ def titled(name: str, truth: Section | None, title: str = "") -> str:
     if truth is None or "-" in name or method_of(name) in ("clean", "gappy", "coarse"):
         return title
     result = panel(name)
-    return f"{title}, {result.snr(truth):.1f} dB{' on the crop' * (result.data.shape != truth.data.shape)}"
+    return f"{title}, {result.snr(truth):z.1f} dB{' on the crop' * (result.data.shape != truth.data.shape)}"
 
 
 def zoomed(section: Section, zoom: Fractions) -> Section:

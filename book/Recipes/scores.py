@@ -1,6 +1,7 @@
 """SNRs as rows of a tab-separated file: measured by a build, recorded in the repository, and compared."""
 
 import csv
+import statistics
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -11,8 +12,10 @@ from Recipes.section import Section
 BUILT = "scores.tsv"
 SKIPPED = "skipped"
 TOLERANCE = 0.3  # dB: another processor rounds differently, and thresholds amplify that
-# Greedy pursuit amplifies it more: a near tie changes the atoms, and with them a nearly exact result's error.
-GREEDY, NEARLY_EXACT, GREEDY_TOLERANCE = (TITLES["ksvd"], TITLES["fine"]), 25.0, 4.0
+# Greedy pursuit and hundreds of passes amplify it more: a near tie changes the atoms, and with them a nearly
+# exact result's error.
+FICKLE = (TITLES["ksvd"], TITLES["fine"], TITLES["orthogonal"])
+NEARLY_EXACT, FICKLE_TOLERANCE = 25.0, 4.0  # dB
 
 
 class Row(NamedTuple):
@@ -24,6 +27,8 @@ class Row(NamedTuple):
     ours: str
     default: str
     setting: str = ""
+    spread: str = ""  # the standard deviation over seeds, where `ours` is their mean
+    file: str = ""  # by which a paper.tex quotes the row
 
     @property
     def key(self) -> tuple[str, ...]:
@@ -34,24 +39,32 @@ class Comparison(NamedTuple):
     """A row that still holds file names in place of our SNRs."""
 
     row: Row
-    name: str
     truth: str
 
 
 def measured(row: Row, truth: str) -> Row:
     answer = Section.read(f"{truth}.rsf")
-    ours, default = (
-        name if name in ("", SKIPPED) else f"{Section.read(f'{name}.rsf').snr(answer):.2f}"
-        for name in (row.ours, row.default)
-    )
-    return row._replace(ours=ours, default=default)
+    for column in ("ours", "default"):
+        if (name := getattr(row, column)) not in ("", SKIPPED):
+            snrs = Section.read(f"{name}.rsf").snrs(answer)
+            row = Row(**{**row._asdict(), column: f"{statistics.fmean(snrs):.2f}"})
+            if len(snrs) > 1:
+                row = row._replace(spread=f"{statistics.stdev(snrs):.2f}")
+    return row
 
 
 def completed(row: Row, old: Row) -> Row:
     """`row`, with what `old` holds for a method that was skipped."""
     if row.ours == SKIPPED:
-        row = row._replace(ours=old.ours, setting=old.setting)
+        row = row._replace(ours=old.ours, setting=old.setting, spread=old.spread)
     return row._replace(default=old.default) if row.default == SKIPPED else row
+
+
+def merged(built: Sequence[Row], recorded: Sequence[Row]) -> list[Row]:
+    """The `built` rows, and the `recorded` values of the methods and experiments that were skipped."""
+    before, renewed = {row.key: row for row in recorded}, {row.experiment for row in built}
+    rows = [completed(row, before.get(row.key, row)) for row in built]
+    return rows + [row for row in recorded if row.experiment not in renewed]
 
 
 def read(path: Path) -> list[Row]:
@@ -86,7 +99,7 @@ def _agree(now: str, before: str, method: str) -> bool:
     if (now, method) == (SKIPPED, TITLES["bm4d"]):
         return True
     try:
-        fickle = method in GREEDY and float(before) > NEARLY_EXACT
-        return abs(float(now) - float(before)) <= (GREEDY_TOLERANCE if fickle else TOLERANCE)
+        fickle = method in FICKLE and float(before) > NEARLY_EXACT
+        return abs(float(now) - float(before)) <= (FICKLE_TOLERANCE if fickle else TOLERANCE)
     except ValueError:
         return now == before == ""

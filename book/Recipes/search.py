@@ -1,28 +1,29 @@
 """Find a method's best setting against the true answer. Ours and the baselines are searched alike."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
-import seisdict
-from seisdict.methods.catalogue import METHODS
-from seisdict.programs.arguments import CommandLine
+import numpy as np
 
 from Recipes import degrade
-from Recipes.helpers import helper
+from Recipes.commands import run
 from Recipes.section import Section
 
 Setting = dict[str, str]
+Score = Callable[[Setting], float]
 
-FUNCTIONS = {"seisletdsd": "seislet_dsd", "slopedl": "slope_dl"}
 WHOLE_NUMBERS = ("rank", "length", "window", "sparsity")
-FACTORS = (1.44, 1.2)
+CLIMBED = ("shrink", "solver")  # choices whose alternatives want different levels
+COARSE, FINE = 1.44, 1.2
 WORTHWHILE = 0.02  # dB
 
 
-def climb(score: Callable[[Setting], float], start: Setting, keys: Sequence[str]) -> Setting:
-    """Scale each of `keys` up or down, in coarse steps and then in fine ones, until no step pays."""
+def climb(
+    score: Score, start: Setting, keys: Sequence[str], factors: Sequence[float] = (COARSE, FINE)
+) -> Setting:
+    """Scale each of `keys` up or down, by each of `factors` in turn, until no step pays."""
     best = start
-    for factor in FACTORS:
+    for factor in factors:
         previous = None
         while best != previous:
             previous = best
@@ -32,37 +33,64 @@ def climb(score: Callable[[Setting], float], start: Setting, keys: Sequence[str]
     return best
 
 
+def best_setting(
+    score: Score, start: Setting, keys: Sequence[str], choices: Mapping[str, Sequence[str]]
+) -> Setting:
+    """Try the alternatives of each of `choices`, and climb `keys`.
+
+    passes= stays at its first alternative until the end, or every other run would cost more. Once it is
+    chosen, the first of `keys` is climbed again.
+    """
+
+    def chosen(held: Setting, key: str) -> Setting:
+        trials = [{**held, key: value} for value in choices.get(key, ())]
+        for trial in [climb(score, each, keys, [COARSE]) for each in trials] if key in CLIMBED else trials:
+            if score(trial) > score(held) + WORTHWHILE:
+                held = trial
+        return held
+
+    best = {**start, "passes": choices["passes"][0]} if "passes" in choices else start
+    for key in choices:
+        if key != "passes":
+            best = chosen(best, key)
+    return climb(score, chosen(climb(score, best, keys), "passes"), keys[:1], [FINE])
+
+
 def report(
     section: Section,
     *,
     truth: Section,
     command: str,
     vary: tuple[str, ...],
-    shrink: tuple[str, ...] = (),
+    choose: str = "",
     crop: tuple[int, ...] = (),
+    seeds: int = 0,
 ) -> str:
-    """Climb from the setting in `command`, once for each rule in `shrink`; every trial, the best last."""
-    program, *arguments = command.split()
-    given = dict(argument.split("=", 1) for argument in arguments)
+    """Search from the setting in `command`, on the mean of `seeds` if given; every trial, the best last.
+
+    `choose` holds the alternatives, as in `shrink=soft,hard frame=haar,dct`.
+    """
+    given = dict(word.split("=", 1) for word in command.split()[1:])
+    choices = {key: values.split(",") for key, values in (word.split("=") for word in choose.split())}
     section = degrade.crop(section, n=crop) if crop else section
     trials: dict[str, float] = {}
 
     def score(setting: Setting) -> float:
-        text = " ".join(f"{key}={value}" for key, value in setting.items())
+        text = _written(setting)
         if text not in trials:
-            changed = [f"{key}={value}" for key, value in {**given, **setting}.items()]
-            trials[text] = _run(program, changed, section, truth).snr(truth)
+            lines = [f"{command} {text} seed={seed}" for seed in range(seeds)] or [f"{command} {text}"]
+            trials[text] = float(np.mean([run(line, section).snr(truth) for line in lines]))
         return trials[text]
 
-    start = {key: given[key] for key in (*vary, *["shrink"] * bool(shrink))}
-    in_use = score(start)
-    best = max(
-        (climb(score, {**start, "shrink": rule} if rule else start, vary) for rule in shrink or [""]),
-        key=score,
-    )
+    start = {key: given[key] for key in (*vary, *choices)}
+    best = best_setting(score, start, vary, choices)
+    gain = score(best) - score(start)
     lines = [f"{snr:6.2f} dB  {text}" for text, snr in sorted(trials.items(), key=lambda trial: trial[1])]
-    winner = " ".join(f"{key}={value}" for key, value in best.items())
-    return "\n".join([*lines, f"best: {winner} ({score(best) - in_use:+.2f} dB on the setting in use)"])
+    return "\n".join([*lines, f"best: {_written(best)} ({gain:+.2f} dB on the setting in use)"])
+
+
+def _written(setting: Setting) -> str:
+    return " ".join(f"{key}={value}" for key, value in setting.items())
 
 
 def _scaled(key: str, text: str, factor: float) -> str:
@@ -71,17 +99,3 @@ def _scaled(key: str, text: str, factor: float) -> str:
         moved = max(round(value * factor), value + 1) if factor > 1 else min(round(value * factor), value - 1)
         return str(max(1, int(moved)))
     return f"{float(f'{min(value * factor, 100):.2g}'):g}"
-
-
-def _run(program: str, arguments: list[str], section: Section, truth: Section) -> Section:
-    """In this process, as a search would otherwise spend its time starting Python."""
-    if "." in program:
-        function, keywords = helper(program, arguments)
-        return function(section, **keywords)
-    method, line = METHODS[program.removeprefix("sf")], CommandLine(arguments)
-    options = {name: line.value(name, each) for name, each in method.options.parameters().items()}
-    for key, text in (argument.split("=", 1) for argument in arguments):
-        if key in ("mask", "dip"):
-            options[key] = text if text == "auto" else Section.read(text).data
-    data = getattr(seisdict, FUNCTIONS.get(method.name, method.name))(section.data, **options).data
-    return (section if data.shape == section.data.shape else truth).holding(data)

@@ -61,6 +61,12 @@ class Section:
         covered = ~np.isnan(self.holding(np.zeros_like(self.data)).placed_in(truth).data + truth.data)
         return snr(truth.data[covered], self.placed_in(truth).data[covered])
 
+    def snrs(self, truth: "Section") -> list[float]:
+        """One SNR, or one for each seed where there is that axis more than in `truth`."""
+        if self.data.ndim == truth.data.ndim:
+            return [self.snr(truth)]
+        return [Section(data, self.axes[:-1]).snr(truth) for data in self.data]
+
 
 def coordinates(axis: Axis) -> Array:
     return axis.o + axis.d * np.arange(axis.n)

@@ -15,17 +15,18 @@ class Copy:
 
     def __init__(self, parent):
         self.folder = parent / "book"
-        built = ("quick", "Fig", "*.rsf", "*.rsf@", "*.vpl", "*.search", "scores.tsv", ".*", "__pycache__")
-        shutil.copytree(BOOK, self.folder, ignore=shutil.ignore_patterns(*built))
+        built = "quick locked Fig *.rsf *.rsf@ *.vpl *.pdf *.search *.measured scores.tsv .* __pycache__"
+        shutil.copytree(BOOK, self.folder, ignore=shutil.ignore_patterns(*built.split()))
         self.env = {key: value for key, value in os.environ.items() if key != "SEISDICT_DATA"}
         self.env |= {"HOME": str(parent), "XDG_CACHE_HOME": str(parent), "DATAPATH": f"{parent}/"}
         self.env |= {"OMP_NUM_THREADS": "1", "no_proxy": "127.0.0.1", "NO_PROXY": "127.0.0.1"}
+        self.env |= {"RSFFIGS": str(parent / "figs"), "RSFBOOK": str(parent / "installed")}
 
-    def scons(self, *arguments):
+    def scons(self, *arguments, inside="."):
         """The exit status, and all that was said."""
         done = subprocess.run(
             [sys.executable, "-m", "SCons", "-Q", *arguments],
-            cwd=self.folder,
+            cwd=self.folder / inside,
             env=self.env,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

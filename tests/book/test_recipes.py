@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from Recipes import baselines, degrade, fx, models, search
+from seisdict.filling.solvers import nearest_start
 
 CLEAN = models.events(n=(96, 64), d=(0.004, 0.01), frequency=25, t0=(0.12, 0.26), slope=(0.1, -0.05))
 NOISY = degrade.noise(CLEAN, snr=3, seed=1)
@@ -46,3 +47,27 @@ def test_the_climb_reaches_a_peak_from_either_side(start):
         lambda each: -10 * np.log(float(each["level"]) / 3) ** 2, {"level": start}, ["level"]
     )
     assert float(found["level"]) == pytest.approx(3, 0.12)
+
+
+def test_the_search_climbs_under_each_threshold_rule_before_it_chooses():
+    def score(each):
+        peak, height = {"soft": (1, 10), "hard": (3, 11)}[each["shrink"]]
+        return height - 10 * np.log(float(each["level"]) / peak) ** 2
+
+    found = search.best_setting(
+        score, {"level": "1", "shrink": "soft"}, ["level"], {"shrink": ["soft", "hard"]}
+    )
+    assert found["shrink"] == "hard"
+    assert float(found["level"]) == pytest.approx(3, 0.12)
+
+
+@pytest.mark.parametrize(("solver", "weights"), [("ist", (1, 0.5, 0)), ("pocs", (1, 1, 0))])
+def test_ist_lets_go_of_noisy_traces_by_degrees_and_pocs_at_the_end(solver, weights):
+    gappy = degrade.gaps(NOISY, keep=0.5, pattern="jittered")
+    known = np.broadcast_to(gappy.data.any(axis=-1, keepdims=True), gappy.data.shape)
+    estimate = nearest_start(gappy.data, known)
+    for weight in weights:
+        shrunk = baselines.fourier(gappy.holding(estimate), level=2 * SIGMA).data
+        estimate = shrunk + weight * known * (gappy.data - shrunk)
+    found = baselines.fourier(gappy, level=2 * SIGMA, passes=3, denoise=True, solver=solver)
+    assert found.snr(gappy.holding(estimate)) > 60

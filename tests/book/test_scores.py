@@ -52,4 +52,4 @@ def test_rows_survive_an_editor_that_strips_trailing_tabs(tmp_path):
 
 def test_a_numbered_table_has_a_line_a_case():
     rows = [row._replace(figure="Table 1", case="50%") for row in (BM4D, DDTF)]
-    assert tables.numbered(rows)["Table 1"].endswith("| 50% | 20.00 (18.69) | 18.50 (19.23) | 22.00 |\n")
+    assert tables.numbered(rows)["Table 1"][1:] == [["50%", "20.00", "18.69", "18.50", "19.23", "22.00"]]
