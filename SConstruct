@@ -1,4 +1,4 @@
-"""scons book | data | check | test | install"""
+"""scons book | pdf | data | check | test | install"""
 
 import os
 import subprocess
@@ -8,6 +8,7 @@ from SCons.Script import ARGLIST, COMMAND_LINE_TARGETS, Action, Default, Environ
 
 USAGE = """
 scons book      draw the figures of the five papers in book/; takes -j, -c and quick=y
+scons pdf       set the five papers with their figures; needs Madagascar and TeX Live
 scons data      fetch the public field data that the book uses
 scons check     build the book and compare its SNRs with the recorded ones
 scons test      run the tests
@@ -18,6 +19,7 @@ SETTINGS = [f"{key}={value}" for key, value in ARGLIST]
 BOOK = ["-m", "SCons", "-Q", "-C", "book", f"-j{GetOption('num_jobs')}", *SETTINGS]
 COMMANDS = {
     "book": BOOK,
+    "pdf": [*BOOK, "pdf"],
     "data": [*BOOK, "data"],
     "check": [*BOOK, "check"],
     "test": ["-m", "pytest"],

@@ -1,10 +1,11 @@
-"""The book covers the papers, and its pages agree with what is recorded."""
+"""The book covers the papers, and their texts agree with what is recorded."""
 
 import re
 
 import pytest
-from Recipes import scores, tables
-from Recipes.chapters import BOOK, PAPERS, QUICK
+from Recipes import quoting, scores, tables
+from Recipes.chapters import BOOK, PAPERS, QUICK, check_claims
+from seisdict import SeisdictError
 
 FIGURES = {"ddtf": 15, "mcddtf": 14, "dsd": 20, "slopedl": 3, "otdl": 15}
 
@@ -28,7 +29,7 @@ def test_both_tables_are_recorded(paper):
     assert list(tables.numbered(recorded(paper))) == ["Table 1", "Table 2"]
 
 
-@pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.parametrize("paper", [*PAPERS, "madagascar"])
 def test_every_comparison_is_recorded(paper):
     comparing = {name for name, text in sources(paper).items() if "Compare(" in text}
     assert {row.experiment for row in recorded(paper)} == comparing
@@ -42,9 +43,22 @@ def test_the_quick_edition_touches_the_paper_without_field_data(paper):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
-def test_the_readme_shows_the_recorded_table_and_its_pictures_exist(paper):
-    text = (BOOK / paper / "README.md").read_text("utf-8")
-    assert tables.GENERATED.search(text)[0] == tables.generated(recorded(paper))
-    shown = set(re.findall(r"\(pictures/(\S+)\)", text))
-    assert shown
-    assert shown == {path.name for path in BOOK.glob(f"{paper}/pictures/*")}
+def test_the_paper_shows_every_figure_in_order_from_the_experiment_that_draws_it(paper):
+    shown = [path.split("/Fig/") for path in quoting.plotted((BOOK / paper / "paper.tex").read_text("utf-8"))]
+    assert [figure for _, figure in shown] == [f"fig{n:02}" for n in range(1, FIGURES[paper] + 1)]
+    for experiment, figure in shown:
+        assert f'"{figure}"' in sources(paper)[f"{paper}/{experiment}"]
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_record_bears_out_the_papers_claims_and_its_reverse_does_not(paper):
+    rows = scores.read(BOOK / "recorded.tsv")
+    check_claims(paper, rows)
+    with pytest.raises(SeisdictError, match="rewrite that claim"):
+        check_claims(paper, [row._replace(ours=str(-float(row.ours))) for row in rows])
+
+
+def test_the_native_edition_draws_each_figure_of_the_dsd_paper_once():
+    text = "\n".join(text for name, text in sources("madagascar").items() if "/dsd-" in name)
+    drawn = re.findall(r'^(?:Result|Panels|Grid)\(\s*"fig(\d\d)"', text, re.MULTILINE)
+    assert sorted(map(int, drawn)) == list(range(1, FIGURES["dsd"] + 1))
