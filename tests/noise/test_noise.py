@@ -7,6 +7,7 @@ from seisdict.noise.band import SignalBand
 from seisdict.noise.estimate import estimate_noise
 from seisdict.noise.model import Noise
 from seisdict.options.common import Options
+from seisdict.pipeline.align import aligned
 from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.gather import Gather
 from seisdict.pipeline.mutes import muted
@@ -79,7 +80,8 @@ def test_what_rough_layers_scatter_is_not_taken_for_noise():
     statics = np.exp(2j * np.pi * frequencies * random.normal(0, 0.25, (128, 1)))
     layers = np.fft.irfft(np.fft.rfft(random.standard_normal(512)) * ricker * statics)
     data = (layers / layers.std() + 0.1 * random.standard_normal(layers.shape)).astype("f4")
-    noise = estimate_noise(data, data != 0)
+    gather, balance = balanced(Gather(data, data != 0), Options(), True)
+    noise = aligned(gather, Options()).noise.scaled(balance.gain.item())
     assert noise.power(np.array([0.06, 0.09, 0.12])) == pytest.approx(0.1**2, rel=0.25)
 
 

@@ -23,6 +23,7 @@ LONGEST_WINDOW = 64  # samples
 WIDTHS = ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1))
 IN_THE_CLEAR = (0.4, 0.8)  # quiet power over mean power, between which a frequency comes to be free of signal
 ROUGHNESS = 0.05  # share of its power that any recorded signal may scatter over all wavenumbers
+BY_CHANCE = 1.5  # ratio by which parts of a white spectrum differ when it is measured on few traces
 BRIDGE = 1.3  # times the noise on either side of the signal's peak, up to which it is believed under it
 FEW_SAMPLES = 100_000  # that give the usual spectrum of the data
 CHANCE_RISE = 1.2  # of the quiet power from weak windows to loud ones, that noise alone can show
@@ -62,11 +63,15 @@ def white_floor(noise: Noise) -> Noise:
     """What is noise beyond any doubt: the part that is as strong at all frequencies. No signal is that."""
     power = noise.sigma**2 * noise.spectrum
     floor = _lowest(power + noise.sigma**2 * noise.scatter)
-    return replace(_as_part_of(Noise.of_spectrum(np.minimum(power, floor)), noise, across={}), doubtful=True)
+    return replace(
+        _as_part_of(Noise.of_spectrum(np.minimum(BY_CHANCE * power, floor)), noise, across={}), doubtful=True
+    )
 
 
 def _lowest(power: Array) -> float:
-    return float(near_in_frequency(power, len(power) // 8).min())
+    """The mean over the frequencies that are as low as any, since the very lowest is low by chance."""
+    smooth = near_in_frequency(power, len(power) // 8)
+    return float(smooth[smooth <= BY_CHANCE * smooth.min()].mean())
 
 
 def _as_part_of(part: Noise, whole: Noise, across: dict[int, Array]) -> Noise:

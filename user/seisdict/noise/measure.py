@@ -15,11 +15,17 @@ from seisdict.noise.estimate import estimate_noise, white_floor, without_roughne
 from seisdict.noise.levels import noise_level
 from seisdict.noise.model import Noise
 from seisdict.noise.refutation import refuted
+from seisdict.noise.rough import from_neighbours
+from seisdict.noise.smoothing import block_sums, blurred, median_of_neighbours, on_samples
 from seisdict.noise.traces import relative_amplitudes
 
 FEWEST_TRACES = 16  # with fewer, no wavenumber is free of the events
 TURNS = 2  # of measuring the level and the spectrum; a third changes neither
 WHITE = 1.4  # peak of a spectrum over its mean, below which it holds no signal worth looking for
+BLOCK = 16  # samples that are summed before smoothing
+ZONE = (5, 40)  # traces either side and samples that show a zone of loud noise; one loud trace is no zone
+MISSED = 0.5  # times the predicted power: the most of a residual that may be signal
+SHORTFALL = (1.15, 3.0)  # residual power over the noise's, from which the level is raised; and the most
 NO_FLOOR = 30.0  # scatter over noise, beyond which an uneven level has made all noise look like scatter
 
 
@@ -32,7 +38,7 @@ def level_and_noise(data: Array, live: Array, known: Noise | None = None) -> tup
     if np.count_nonzero(live.any(axis=-1)) >= FEWEST_TRACES:
         level, noise = _by_turns(data, live, all_that_is_steady)
         if (believed := _tested(noise, data / level, live)) is not None:
-            return level, believed
+            return (level * _shortfall(data / level, live, believed) if level.size > 1 else level), believed
     return _by_turns(data, live, _white)
 
 
@@ -43,6 +49,17 @@ def measured_again(noise: Noise, data: Array, live: Array) -> Noise:
 
 def all_that_is_steady(data: Array, live: Array) -> Noise:
     return with_sharing(estimate_noise(data, live), data, live)
+
+
+def _shortfall(data: Array, live: Array, noise: Noise) -> Array:
+    """How much louder still the noise is in zones narrower than the level's windows, as in a shot's cone."""
+    predicted = from_neighbours(data, noise, 1) * live
+    residual, in_time = data - predicted, (0,) * (data.ndim - 1) + (ZONE[1] / BLOCK,)
+    energy = block_sums(residual, BLOCK, residual) - MISSED * block_sums(predicted, BLOCK, predicted)
+    power = blurred(energy, in_time) / (blurred(block_sums(live, BLOCK), in_time) + 1e-9)
+    ratio = median_of_neighbours(power, ZONE[0]) / noise.sigma**2
+    centres = [*map(np.arange, ratio.shape[:-1]), (np.arange(ratio.shape[-1]) + 0.5) * BLOCK - 0.5]
+    return on_samples(np.sqrt(np.clip(ratio / SHORTFALL[0], 1, SHORTFALL[1])), centres, data.shape)
 
 
 def _white(data: Array, live: Array) -> Noise:

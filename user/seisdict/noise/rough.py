@@ -20,7 +20,7 @@ def rough_estimate(data: Array, noise: Noise, stretch: float) -> Array:
 
 
 def from_neighbours(data: Array, noise: Noise, stretch: float) -> Array:
-    """Each trace as its neighbours predict it, with no part of itself, so that it can be compared with that.
+    """Each trace as its neighbours predict it, with little of itself, so that it can be compared with that.
 
     A filter's weight on the trace itself is the mean of its gains over the wavenumbers. That is made 0.
     """

@@ -48,6 +48,12 @@ def _bells(length: int, width: float, reach: int) -> Array:
     return np.exp(-0.5 * (apart / width) ** 2) * (apart <= reach)
 
 
+def median_of_neighbours(rows: Array, reach: int) -> Array:
+    """Over the rows within `reach` of each, along the last axis but one."""
+    padded = np.pad(rows, [(0, 0)] * (rows.ndim - 2) + [(reach, reach), (0, 0)], "reflect")
+    return np.sort(sliding_window_view(padded, 2 * reach + 1, -2))[..., reach]
+
+
 def on_samples(coarse: Array, centres: Sequence[Array], shape: Shape) -> Array:
     """Linear interpolation from the `centres` on each axis, carried on for one more interval at the ends."""
     fine = coarse.astype(np.float32)

@@ -6,15 +6,14 @@ A trace is taken to be scale × delayed(signal) + loudness × noise, where neigh
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from seisdict.base.arrays import Array
 from seisdict.noise.model import Noise
-from seisdict.noise.smoothing import block_sums, blurred
+from seisdict.noise.smoothing import block_sums, blurred, median_of_neighbours
 
 BLOCK = 16  # samples whose errors are taken to be related
 NEIGHBOURS = 4  # traces either side that a trace's amplitude is compared with
-SHRINKAGE = 0.6  # power of a trace's excess noise that it is divided by: 0.5 evens it, 1 is Wiener's
+SHRINKAGE = 0.66  # power of a trace's excess noise that it is divided by: 0.5 evens it, 1 is Wiener's
 NEGLIGIBLE = 30.0  # scatter over noise, beyond which no residual shows the noise
 AROUND = 8  # traces either side that show the bias of a prediction
 FEWEST_TRACES = 6
@@ -37,7 +36,7 @@ def relative_amplitudes(data: Array, live: Array) -> Array | None:
     if alive.sum() < FEWEST_TRACES:
         return None
     energy = (block_sums(data, 2 * BLOCK, data) / np.maximum(counts, 1))[alive].astype(np.float32)
-    usual = _median_of_neighbours(energy, NEIGHBOURS)
+    usual = median_of_neighbours(energy, NEIGHBOURS)
     seen = (energy > 0) & (usual > 0)
     logs, error = _median_and_error(0.5 * (np.log(energy + ~seen) - np.log(usual + ~seen)), seen)
     differs = np.abs(logs) > np.log(UNEVEN) + 2 * error
@@ -94,8 +93,8 @@ class Traces:
         A noisy trace is drawn towards its prediction, at the frequencies where noise is what parts them.
         """
         even = delayed(data, -self.statics) / self.scales
-        # A quiet trace is not called noisy for a weak signal alone.
-        excess = np.square(self.loudness / np.maximum(np.abs(self.scales), 1 / WIDEST_SCALE)) - 1
+        # A trace is not called noisy for a weak signal alone: the little it holds stays.
+        excess = np.square(self.loudness / np.maximum(np.abs(self.scales), 1)) - 1
         if np.ndim(self.loudness) and np.any(excess > 0):
             residual = (even - predicted) * live
             share = _noise_share(residual / np.sqrt(np.maximum(excess, 0) + 1), live, noise)
@@ -137,7 +136,7 @@ class _Regression:
         # What a trace has in common with those around it is the prediction's own bias.
         bias = np.zeros(norm.shape)
         if (alive := norms.any(axis=-1)).any():
-            bias[alive] = _median_of_neighbours((products.sum(axis=-1, keepdims=True) / norm)[alive], AROUND)
+            bias[alive] = median_of_neighbours((products.sum(axis=-1, keepdims=True) / norm)[alive], AROUND)
         products -= bias * norms
         slope = products.sum(axis=-1, keepdims=True) / norm
         chance = np.sum(products**2, axis=-1, keepdims=True) / norm
@@ -184,7 +183,7 @@ def _scales(data: Array, predicted: Array, weights: Array, amplitudes: Array | n
     scales = 1 + fit.slope / np.maximum(1 + fit.bias, 1) * spread / (spread + fit.variance + 1e-30)
     # A poor prediction must not turn a trace up or down further than its own amplitude bears out.
     least, most = np.minimum(amplitudes, 1 / WIDEST_SCALE), np.maximum(amplitudes, 1) * WIDEST_SCALE
-    return np.clip(scales, least, most).astype(np.float32)
+    return (np.clip(np.abs(scales), least, most) * np.where(scales < -least / 2, -1, 1)).astype(np.float32)
 
 
 def _noise_share(residual: Array, live: Array, noise: Noise) -> Array:
@@ -216,11 +215,6 @@ def _loudness(residual: Array, live: Array, noise: Noise, needed: bool) -> Array
         return 1.0
     logs *= np.maximum(1 - error**2 / (logs**2 + 1e-30), 0)
     return np.exp(np.clip(logs, -14, 14)).astype(np.float32)[..., None]
-
-
-def _median_of_neighbours(rows: Array, reach: int) -> Array:
-    padded = np.pad(rows, [(reach, reach), (0, 0)], "reflect")
-    return np.sort(sliding_window_view(padded, 2 * reach + 1, 0))[..., reach]
 
 
 def _median_and_error(values: Array, seen: Array) -> tuple[Array, Array]:

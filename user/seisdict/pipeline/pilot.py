@@ -53,7 +53,7 @@ def wiener_filtered(data: Array, rough: Array, noise: Noise, stretch: float) -> 
     """A Wiener pass in windows of another size, whose errors differ."""
     if data.ndim == 2:
         wide = fourier_pass(data, noise, stretched((32, 64), stretch), 4, deviations=2.15)
-        return fourier_pass(data, noise, stretched((20, 32), stretch), 4, pilot=(rough + wide) / 2)
+        return fourier_pass(data, noise, stretched((32, 32), stretch), 4, pilot=(rough + wide) / 2)
     if data.ndim == 3:
         return fourier_pass(data, noise, stretched((16, 16, 16), stretch), 2, pilot=rough)
     return rough

@@ -1,4 +1,4 @@
-"""Two checks of what was removed: it should hold no copy of the result, and be no louder than the input."""
+"""Checks that what was removed holds no copy of the result, and is no louder than the noise or the input."""
 
 import numpy as np
 
@@ -6,9 +6,10 @@ from seisdict.base.arrays import Array
 from seisdict.noise.smoothing import block_sums, blurred, on_samples
 
 BLOCK = 4  # samples or traces that are summed before smoothing
-WIDTHS = (8.0, 3.0)  # traces, shared among the axes, and samples: about one event in one patch
-CLEAR = 2.0  # times the noise's power, from which the result is taken to hold an event
-RETURNED = 0.55  # share of the leak; the rest of it is noise that the shrinkage kept
+WIDTHS = (12.0, 2.0)  # traces, shared among the axes, and samples: about one event in one patch
+CLEAR = 1.5  # times the noise's power, from which the result is taken to hold an event
+RETURNED = 0.8  # share of the leak; the rest of it is noise that the shrinkage kept
+SHORT_BLOCK, LOUDEST = 16, 3.0  # samples, and the times its mean power that noise seldom exceeds in so many
 MADE_UP_BLOCK = 32  # samples
 MADE_UP = (3.0, 6.0)  # power removed over power recorded, between which the input comes to be kept
 
@@ -33,13 +34,26 @@ def with_leak_returned(data: Array, estimate: Array, sigma: float) -> Array:
     return estimate * on_samples(1 + boost, [each + (BLOCK - 1) / 2 for each in starts], data.shape)
 
 
+def within_the_noise(data: Array, estimate: Array, sigma: float) -> Array:
+    """What is far louder than the noise is not noise, even if no atom fits it."""
+    residual = data - estimate
+    power = block_sums(residual, SHORT_BLOCK, residual) / SHORT_BLOCK
+    return _with_shares(
+        estimate, residual, np.maximum(1 - LOUDEST * sigma**2 / (power + 1e-30), 0), SHORT_BLOCK
+    )
+
+
 def without_inventions(data: Array, live: Array, estimate: Array) -> Array:
     """Where a trace is almost silent beside loud ones, it stays as it was recorded."""
     residual = (data - estimate) * live
     removed, recorded = (block_sums(each, MADE_UP_BLOCK, each) for each in (residual, data))
-    shares = np.interp(removed / (recorded + 1e-30), MADE_UP, (0, 1))
+    return _with_shares(
+        estimate, residual, np.interp(removed / (recorded + 1e-30), MADE_UP, (0, 1)), MADE_UP_BLOCK
+    )
+
+
+def _with_shares(estimate: Array, residual: Array, shares: Array, block: int) -> Array:
+    """`estimate` plus a share of each `block` of samples of the `residual`."""
     if not shares.any():
         return estimate
-    return (
-        estimate + residual * np.repeat(shares.astype(np.float32), MADE_UP_BLOCK, -1)[..., : data.shape[-1]]
-    )
+    return estimate + residual * np.repeat(shares.astype(np.float32), block, -1)[..., : estimate.shape[-1]]

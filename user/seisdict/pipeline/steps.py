@@ -12,7 +12,7 @@ from seisdict.pipeline.fill import filled, filled_and_denoised, wanted_samples
 from seisdict.pipeline.gather import Gather, Result
 from seisdict.pipeline.learner import Learner
 from seisdict.pipeline.pilot import with_pilot
-from seisdict.pipeline.residual import with_leak_returned, without_inventions
+from seisdict.pipeline.residual import with_leak_returned, within_the_noise, without_inventions
 
 
 def recover_by_default(gather: Gather, options: Options, learner: Learner) -> Result:
@@ -31,7 +31,9 @@ def recover_by_default(gather: Gather, options: Options, learner: Learner) -> Re
     else:
         # Align the traces and make a pilot; learn a dictionary from it, and shrink.
         start = with_pilot(gather, options)
-        estimate = with_leak_returned(start.data, learner.denoise(start, gather.live), start.noise.sigma)
+        estimate = learner.denoise(start, gather.live)
+        for check in (with_leak_returned, within_the_noise):
+            estimate = check(start.data, estimate, start.noise.sigma)
         result = Result(start.restored(estimate), learner.dictionary(), start.sigma)
 
     if denoising:

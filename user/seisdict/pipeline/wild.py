@@ -33,4 +33,4 @@ def _in_line(spikes: Array) -> bool:
     places = np.flatnonzero(spikes)
     next_trace = places + spikes.shape[-1]
     first, last = (np.searchsorted(places, next_trace + side * STEEPEST) for side in (-1, 1))
-    return 2 * np.count_nonzero(last > first) > len(places)
+    return bool(np.mean(last > first) > 0.5)

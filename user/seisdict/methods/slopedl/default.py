@@ -9,6 +9,7 @@ from seisdict.filling.gaps import first_fill
 from seisdict.filling.trial import Trial
 from seisdict.methods.slopedl.model import PRESETS, Settings, SlopeModel
 from seisdict.noise.model import Noise
+from seisdict.noise.smoothing import block_sums
 from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.fill import recorded_samples
@@ -18,6 +19,10 @@ from seisdict.pipeline.steps import recover_by_default
 from seisdict.sparse.dictionary import Dictionary
 
 PILOT_SHARE = 0.5  # of a denoised result
+BLOCK, APART = (
+    16,
+    0.5,
+)  # samples, and the share of the noise's power from which atoms that stray lose their say
 NEAR = 2  # traces from a recorded one, beyond which no patch holds enough of them
 LEAST_SHARE = 0.35  # of the atoms in a fill, when they are to denoise it or the user has shaped them
 
@@ -95,6 +100,9 @@ class _SlopeLearner:
         model = SlopeModel(start.data, usable, self._options, start.noise, self._saved)
         estimate = model.predicted(start.data, traces_with(usable), 1)
         self._saved = model.dictionary()
-        return mixed(estimate, start.pilot, PILOT_SHARE)
+        apart = estimate - start.pilot
+        power = block_sums(apart, BLOCK, apart) / (BLOCK * APART * start.noise.sigma**2 + 1e-30)
+        shares = np.repeat((1 - PILOT_SHARE) / (1 + power**2), BLOCK, -1)[:, : apart.shape[-1]]
+        return start.pilot + shares.astype(np.float32) * apart
 
     refine = denoise

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from recordings import Recording, coloured
+from scipy import ndimage
+from seisdict.noise.across import noise_of_sample
+from seisdict.noise.cells import cell_powers, hann
+from seisdict.noise.estimate import estimate_noise
+from seisdict.noise.measure import level_and_noise
+from seisdict.noise.model import Noise
+from seisdict.noise.refutation import refuted
+from seisdict.noise.rough import from_neighbours
+from seisdict.noise.smoothing import block_sums, blurred
+from seisdict.noise.traces import delayed
+from seisdict.transforms.wavenumbers import WholeSpectrum
+from synthetic import events
+
+SHAPE = (128, 400)
+ALL = np.ones(SHAPE, bool)
+CLEAN = 3 * events(SHAPE, slopes=(0.6, -0.9, 0.1, 1.5))
+QUICK = settings(max_examples=20, deadline=None, derandomize=True)
+SHAPES = st.lists(st.integers(3, 40), min_size=2, max_size=3).map(tuple)
+
+
+@QUICK
+@given(st.integers(1, 17), st.integers(4, 33))
+def test_cells_are_the_tapered_periodogram(width, length):
+    windows = coloured((3, width, length), "white")
+    spectra = np.fft.rfft(windows * np.outer(hann(width), hann(length)), length + length % 2)
+    np.testing.assert_allclose(cell_powers(windows), np.abs(np.fft.fft(spectra, axis=1)) ** 2, atol=1e-4)
+
+
+@pytest.mark.parametrize("length", [50, 300])
+def test_blurring_is_a_gaussian_sum(length):
+    values, bell = np.random.default_rng(0).random((length, 4)), np.exp(-0.5 * (np.arange(-6, 7) / 2) ** 2)
+    expected = ndimage.convolve1d(values, bell, 0, mode="constant").sum(axis=1, keepdims=True)
+    np.testing.assert_allclose(blurred(values, (2, np.inf)), expected)
+
+
+@QUICK
+@given(SHAPES, st.integers(1, 9))
+def test_block_sums_cover_every_sample(shape, size):
+    data = coloured(shape, "white")
+    expected = np.add.reduceat(data**2, np.arange(0, shape[-1], size), -1)
+    np.testing.assert_allclose(block_sums(data, size, data), expected, rtol=1e-5)
+
+
+@QUICK
+@given(SHAPES)
+def test_the_whole_spectrum_and_delays_are_undone_exactly(shape):
+    data, whole = coloured(shape, "white"), WholeSpectrum(shape, (0,))
+    np.testing.assert_allclose(whole.inverse(whole.forward(data)), data, atol=1e-5)
+    statics = 3 * coloured((*shape[:-1], 1), "white")
+    np.testing.assert_allclose(delayed(delayed(data, statics), -statics), data, atol=1e-4)
+
+
+def test_neighbours_predict_events_but_not_a_traces_own_noise():
+    noise = coloured(SHAPE, "white") * np.where(np.arange(128) == 60, 10, 0.1).astype("f4")[:, None]
+    predicted = from_neighbours(CLEAN + noise, Noise(0.1), 1)
+    assert np.vdot(predicted, CLEAN) > 0.7 * np.vdot(CLEAN, CLEAN)
+    assert abs(np.vdot(predicted[60], noise[60])) < 0.05 * np.vdot(noise[60], noise[60])
+
+
+@pytest.mark.parametrize("blind", [True, False])
+def test_the_shape_across_traces_is_found(blind):
+    shared = coloured(SHAPE, "shared")
+    noise = level_and_noise(CLEAN + shared, ALL)[1] if blind else noise_of_sample(shared, ALL)
+    assert noise.sigma == pytest.approx(1, rel=0.1)
+    mix = np.cos(np.pi * np.fft.fftfreq(32)) ** 4  # the power of (1, 2, 1)
+    np.testing.assert_allclose(noise.across[0][:, 8:24].mean(axis=1), mix / mix.mean(), atol=0.4)
+
+
+@pytest.mark.parametrize("colour", ["white", "band", "red"])
+def test_each_traces_own_noise_is_even_and_unshared(colour):
+    level, noise = level_and_noise(CLEAN + 0.3 * coloured(SHAPE, colour), ALL)
+    assert (level.size, noise.across, noise.doubtful) == (1, {}, False)
+
+
+def test_the_level_follows_a_decay_and_not_the_events():
+    fade = np.geomspace(1, 1e-3, 400, dtype="f4")
+    level, noise = level_and_noise((CLEAN + 0.1 * coloured(SHAPE, "white")) * fade, ALL)
+    assert np.abs(np.log(level * noise.sigma / (0.1 * fade))).max() < 0.4
+
+
+def test_jittered_signal_is_refuted_as_noise_and_true_noise_is_not():
+    jittered = Recording(96, 40, statics=3, db=30).made()[1].astype("f4")
+    for data, is_signal in ((jittered, True), (coloured(jittered.shape, "band"), False)):
+        live = np.ones(data.shape, bool)
+        assert refuted(estimate_noise(data, live).with_scatter(), data, live) == is_signal

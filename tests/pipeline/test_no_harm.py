@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+import seisdict
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+from recordings import COLOURS, Recording, coloured, least_gain
+from seisdict.base.measures import snr
+from synthetic import events, noisy
+
+pytestmark = pytest.mark.filterwarnings("ignore::seisdict.SeisdictWarning")
+RECORDINGS = st.builds(
+    Recording,
+    traces=st.sampled_from([1, 2, 3, 5, 8, 12, 24, 48, 96]),
+    reflections=st.sampled_from([4, 12, 60]),
+    decay_db=st.sampled_from([0, 30, 70]),
+    statics=st.sampled_from([0, 0.5, 2]),
+    uneven=st.booleans(),
+    colour=st.sampled_from(COLOURS),
+    db=st.integers(-5, 40),
+    seed=st.integers(0, 999),
+)
+
+
+def least_gain_of(method, recording):
+    clean, data, fade = recording.made()
+    return least_gain(clean, data, method((data * fade).astype("f4")).data / fade)
+
+
+@settings(max_examples=80, deadline=None, derandomize=True)
+@given(RECORDINGS)
+@example(Recording(96, 12, 70, 0, True, "white", 30, 1))  # the level followed the events
+@example(Recording(8, 60, 0, 0, False, "band", 40, 175))  # dense events on few traces
+@example(Recording(96, 4, 30, 2, False, "shared", 35, 304))  # an event that leaves the record
+def test_no_large_window_comes_out_worse(recording):
+    assert least_gain_of(seisdict.mcddtf, recording) > -0.2
+
+
+@pytest.mark.parametrize("method", [seisdict.otdl, seisdict.seislet_dsd, seisdict.slope_dl])
+@settings(max_examples=8, deadline=None, derandomize=True)
+@given(recording=RECORDINGS)
+def test_nor_with_the_other_methods(method, recording):
+    assert least_gain_of(method, recording) > -0.2
+
+
+@pytest.mark.parametrize("size", [1e3, 1e6, 1e30])
+def test_a_spike_does_not_reach_far(size):
+    clean = events((96, 400), slopes=(0.6, -0.9, 0.1, 1.5, -0.3))
+    data = noisy(clean, 6)
+    usual, far = seisdict.mcddtf(data).data, np.s_[40:]
+    data[5, 50] = size
+    assert snr(clean[far], seisdict.mcddtf(data).data[far]) > snr(clean[far], usual[far]) - 0.5
+
+
+def test_a_reflectivity_model_keeps_its_spikes():
+    spikes = np.zeros((40, 300), "f4")
+    spikes[np.arange(40), 50 + 2 * np.arange(40)] = 1
+    assert snr(spikes, seisdict.mcddtf(spikes + 1e-5 * coloured(spikes.shape, "white")).data) > 40
+
+
+def test_nothing_is_made_up_before_the_first_break():
+    _, data, _ = Recording(traces=24, statics=2, db=5).made()
+    early = np.arange(320) < np.where(np.arange(24) < 12, 40, 160)[:, None]
+    data = np.where(early, 1e-4 * coloured(data.shape, "white"), data)
+    assert np.abs(seisdict.mcddtf(data).data[12:, :96]).max() < 1e-3
+
+
+def test_a_weak_reflection_keeps_its_amplitude():
+    noise = coloured((96, 400), "band")
+    event = 2 * events(noise.shape, slopes=(0.5,), frequency=0.1)
+    survivor = seisdict.mcddtf(noise + event).data
+    assert np.vdot(survivor, event) / np.vdot(event, event) > 0.85
