@@ -13,7 +13,7 @@ import seisdict
 from processes import heading, row
 from seisdict.base.arrays import Array
 from seisdict.qc.comparison import Comparison
-from seisdict.qc.planting import NEIGHBOURS, Reflections, spaced_times
+from seisdict.qc.planting import GAIN_NEIGHBOURS, Reflections, spaced_times
 from seisdict.survey.volumes import ArrayVolume
 
 FREQUENCY = 25 * 0.004  # cycles a sample
@@ -76,7 +76,10 @@ def main() -> int:
         "--together", type=int, default=4, help="times planted in one run; a method may learn from many"
     )
     parser.add_argument(
-        "--neighbours", type=int, default=NEIGHBOURS, help="traces that set the local RMS; 1: each its own"
+        "--neighbours",
+        type=int,
+        default=GAIN_NEIGHBOURS,
+        help="traces that set the local RMS; 1: each its own",
     )
     parser.add_argument("--every", action="store_true", help="also print every share")
     args = parser.parse_args()

@@ -121,10 +121,10 @@ def _axes(grid: "SurveyGrid") -> str:
 
 
 def _report_bins(grid: "BinGrid", mask: str | None) -> None:
-    from seisdict.files.segy.grid import GAP, OUTSIDE, RECORDED
+    from seisdict.files.segy.grid import MISSING, OUTSIDE, RECORDED
 
     log.info("%d traces of %d samples, placed on %s", grid.file.count, grid.file.samples, _axes(grid))
-    recorded, gaps, outside = (int((grid.mask == state).sum()) for state in (RECORDED, GAP, OUTSIDE))
+    recorded, gaps, outside = (int((grid.mask == state).sum()) for state in (RECORDED, MISSING, OUTSIDE))
     masked = f"the mask is {mask}" if mask else "give mask= to write the mask"
     log.info("%d bins recorded, %d to fill, %d outside the outline; %s", recorded, gaps, outside, masked)
     if grid.headers.auxiliary.any():

@@ -17,7 +17,7 @@ from seisdict.survey.volumes import Volume, slabs
 
 WAVELET_REACH = 1.5  # periods either side of its peak, where a Ricker wavelet has fallen to 1e-8
 RMS_WINDOW = 10  # periods over which the local RMS is taken: 0.4 s at 25 Hz, a usual AGC
-NEIGHBOURS = 9  # traces whose median RMS sets the amplitude: a reflection is no louder on a noisy trace
+GAIN_NEIGHBOURS = 9  # traces whose median RMS sets the amplitude: a reflection is no louder on a noisy trace
 MOST_STRETCHES = 4  # that axis 2 is cut into, so that a loss at one end of the spread shows
 SHORTEST_STRETCH = 12  # traces, over which the data's own changes average out of a share
 FEWEST_PLANTED = 4  # traces in a stretch for its share to be given
@@ -30,7 +30,7 @@ class Reflections:
     arrivals: Array  # in samples: (reflection, trace of axis 2)
     frequency: float  # peak, in cycles a sample
     amplitude: float  # peak, in units of the local RMS
-    neighbours: int = NEIGHBOURS
+    neighbours: int = GAIN_NEIGHBOURS
 
     def plant(self, source: Volume, target: Volume, mask: Volume | None = None) -> None:
         """Copy `source` to `target` with the reflections added. Gaps and mutes get none."""

@@ -15,7 +15,7 @@ from seisdict.survey.scan import scanned
 from seisdict.survey.volumes import Box, Volume, read_traces, slabs
 
 MOST_NOISE_SAMPLES = 1 << 20  # of noise for a tile: they fix a smooth spectrum to a few percent
-SHORTEST = 8  # samples a trace; fewer say nothing of a spectrum
+SHORTEST_RECORD = 8  # samples a trace; fewer say nothing of a spectrum
 USEFUL_LENGTH = 64  # samples a trace that are read however many traces there are
 
 
@@ -111,5 +111,5 @@ def _middle(lengths: list[int], most: int) -> list[slice]:
 
 
 def _require_length(samples: int) -> None:
-    if samples < SHORTEST:
-        raise SeisdictError(f"noise= has {samples} samples a trace; give {SHORTEST} or more")
+    if samples < SHORTEST_RECORD:
+        raise SeisdictError(f"noise= has {samples} samples a trace; give {SHORTEST_RECORD} or more")

@@ -63,12 +63,3 @@ class Windows:
         padded = np.zeros((*values.shape[:-1], self.padded), np.float32)
         padded[..., self.inside] = values
         return sliding_window_view(padded, self.size, -1)[..., :: self.hop, :]
-
-    def overlap_add(self, frames: Array) -> Array:
-        """Sum any run of frames (before, window, sample, after) into (before, sample, after)."""
-        before, count, _, after = frames.shape
-        hops = frames.reshape(before, count, self.overlap, -1)
-        total = np.zeros((before, count + self.overlap - 1, self.hop * after), frames.dtype)
-        for shift in range(self.overlap):
-            total[:, shift : shift + count] += hops[:, :, shift]
-        return total.reshape(before, -1, after)

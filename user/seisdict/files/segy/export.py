@@ -7,7 +7,7 @@ import numpy as np
 from seisdict.base import progress
 from seisdict.base.arrays import Array
 from seisdict.files.segy.file import runs
-from seisdict.files.segy.grid import GAP, OUTSIDE, RECORDED, BinGrid
+from seisdict.files.segy.grid import MISSING, OUTSIDE, RECORDED, BinGrid
 from seisdict.files.segy.headers import DEAD, SEISMIC
 from seisdict.files.segy.new_headers import NewHeaders
 from seisdict.files.segy.stations import key_values, renumbered
@@ -63,7 +63,7 @@ def traces_at(result: Volume, bins: Array) -> Array:
 
 
 def _filled_bins(grid: BinGrid, result: Volume) -> Array:
-    empty = grid.mask == GAP
+    empty = grid.mask == MISSING
     empty[grid.bins[grid.bins >= 0]] = False  # a dead trace is filled under its own header
     gaps = np.flatnonzero(empty)
     filled = [traces_at(result, gaps[some]).any(axis=1) for some in grid.file.chunks(gaps.size)]
@@ -108,7 +108,7 @@ def _changes(grid: BinGrid, result: Volume, traces: Array, bins: Array) -> tuple
     """Whether the result differs from what was read on each of some output traces, and those that do."""
     state = np.where(bins >= 0, grid.mask[bins], OUTSIDE)
     live = (traces >= 0) & grid.headers.live[traces]
-    open_to_change = (state == GAP) | ((state == RECORDED) & live)
+    open_to_change = (state == MISSING) | ((state == RECORDED) & live)
     proposed = traces_at(result, bins[open_to_change])
     read = grid.samples(bins[open_to_change])
     differs = ((proposed != read) & ~(np.isnan(proposed) & np.isnan(read))).any(axis=1)

@@ -18,7 +18,11 @@ from seisdict.files.segy.outline import inside_outline
 from seisdict.files.segy.spacing import KeyAxis
 from seisdict.options.segy import Placing
 
-RECORDED, GAP, OUTSIDE = 1, 0, -1  # outside is non-zero, so the programs keep those traces as they are: zero
+RECORDED, MISSING, OUTSIDE = (
+    1,
+    0,
+    -1,
+)  # outside is non-zero, so the programs keep those traces as they are: zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,8 +85,8 @@ class BinGrid(SurveyGrid):
 
     @cached_property
     def mask(self) -> Array:
-        """RECORDED, GAP or OUTSIDE for each bin, flat."""
-        mask = np.full(self.size, GAP, np.int8)
+        """RECORDED, MISSING or OUTSIDE for each bin, flat."""
+        mask = np.full(self.size, MISSING, np.int8)
         if self.placing.outline == "recorded":
             # Zero traces do not count: they are what pads a ragged survey to a rectangle.
             reached = np.zeros(mask.size, bool)
