@@ -20,6 +20,12 @@ class Fill:
     trial: Trial | None  # None if no whole trace was asked for
 
 
+def places_of(traces: Array) -> Array:
+    """Of the true ones, along the axes that have more than one node."""
+    axes = np.flatnonzero(np.array(traces.shape) > 1) if traces.size > 1 else [0]
+    return np.argwhere(traces)[:, axes].astype(float)
+
+
 def first_fill(data: Array, known: Array, asked: Array, noise: Noise, denoising: bool, fast: bool) -> Fill:
     """Complete the traces that are `known` in part, and estimate the traces that are `asked` for."""
     recorded, error = traces_with(known), np.zeros(asked.shape, np.float32)
@@ -27,9 +33,9 @@ def first_fill(data: Array, known: Array, asked: Array, noise: Noise, denoising:
         data = completed(data, known, SignalBand.of(data, noise).stretch, noise.sigma)
     if not asked.any():
         return Fill(data, error, None)
-    axes = np.flatnonzero(np.array(asked.shape) > 1) if asked.size > 1 else [0]
-    places, targets = (np.argwhere(each)[:, axes].astype(float) for each in (recorded, asked))
-    made = interpolated(Recorded(data[recorded], places), targets, noise, denoising, fast)
+    made = interpolated(
+        Recorded(data[recorded], places_of(recorded)), places_of(asked), noise, denoising, fast
+    )
     data = data.copy()
     data[asked], error[asked] = made.traces, np.sqrt(made.variance)
     return Fill(data, error, made.trial)

@@ -11,6 +11,7 @@ from seisdict.base.arrays import Array, Shape
 
 SURE_NOISE = 0.3  # share of the noise that no fit may take for signal; aliases inflate its estimate
 CROWDED = 1.5  # traces a node, from which close ones are worth averaging
+PARTS = {1: 4, 2: 2, 3: 4, 4: 4}  # of a cell along each axis; kriging along two cannot afford more
 SURVEYED = 48  # traces around which the geometry is measured
 NEARBY = 4096  # traces in the middle of a survey that stand for all in such a measurement
 WIDTHS = np.geomspace(2, 256, 50)  # that a window may have, in trace spacings
@@ -39,13 +40,14 @@ class Recorded:
     def some(self, chosen: Array, times: slice = slice(None)) -> "Recorded":
         return Recorded(self.traces[chosen, times], self.places[chosen])
 
-    def thinned(self) -> "Recorded":
-        """Where the fold is high, the mean trace and the mean place of each part of a node's cell."""
+    def thinned(self) -> tuple["Recorded", float]:
+        """Where the fold is high, the means of each part of a cell; and the noise they keep."""
         if self.on_nodes or len(self.places) <= CROWDED * len(np.unique(np.rint(self.places), axis=0)):
-            return self
-        _, cells = np.unique(np.rint(self.places * 4 / self.axes), axis=0, return_inverse=True)
+            return self, 1.0
+        _, cells = np.unique(np.rint(self.places * PARTS[self.axes]), axis=0, return_inverse=True)
         traces, places = (cell_means(each, cells.ravel())[1] for each in (self.traces, self.places))
-        return Recorded(traces, places).some(rising(places))
+        noise = float(np.sqrt(np.mean(1 / np.bincount(cells.ravel()))))
+        return Recorded(traces, places).some(rising(places)), noise
 
     def central(self, count: int, spacing: Array | float = 1.0) -> Array:
         """The numbers of so many traces around the most central one."""

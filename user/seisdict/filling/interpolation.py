@@ -48,10 +48,12 @@ def interpolated(
 
     Unless it is `denoising`, a made trace stands among recorded ones, so its error includes their noise.
     """
+    recorded, noise_left = recorded.thinned()
+    noise = noise.scaled(noise_left)
     if (unit := np.ceil(recorded.spacing * min(recorded.axes, 2) / FINEST)).max() > 1:
         recorded, targets = Recorded(recorded.traces, recorded.places / unit), targets / unit
     band = SignalBand.of(recorded.traces, noise)
-    trial = Trial.of(recorded, noise, band)
+    trial = Trial.of(recorded, targets, noise, band)
     depth, nearest = _depths(recorded, targets)
     in_holes = max(trial.share, 1.0 if trial.explained else EVENTS_IN_HOLES)
     shares = np.interp(depth, HOLE, (trial.share, in_holes)).astype(np.float32)
@@ -103,16 +105,17 @@ def _variance(signal: Array, depth: Array, spread: Array, trial: Trial, undecide
 
 def _depths(recorded: Recorded, targets: Array) -> tuple[Array, Array]:
     """How many usual spacings each target lies from a recorded trace, and which trace that is."""
-    from scipy.ndimage import distance_transform_edt
+    count, places = SPACED[recorded.axes], recorded.places
+    spacing = np.clip(recorded.widths(count) / count ** (1 / recorded.axes), 1, np.ptp(places, axis=0) + 1)
+    if recorded.axes == 1:
+        nearest = np.searchsorted((places[1:, 0] + places[:-1, 0]) / 2, targets[:, 0])
+    else:
+        from scipy.ndimage import distance_transform_edt
 
-    count = SPACED[recorded.axes]
-    spacing = np.clip(
-        recorded.widths(count) / count ** (1 / recorded.axes), 1, np.ptp(recorded.places, axis=0) + 1
-    )
-    nodes = np.rint(np.vstack([recorded.places, targets])).astype(np.int64)
-    nodes -= nodes.min(axis=0)
-    numbers = np.full(nodes.max(axis=0) + 1, -1, np.int32)
-    numbers[*nodes[: len(recorded.places)].T] = np.arange(len(recorded.places))
-    towards = distance_transform_edt(numbers < 0, spacing, return_distances=False, return_indices=True)
-    nearest = numbers[*towards[:, *nodes[len(recorded.places) :].T]]
-    return np.linalg.norm((targets - recorded.places[nearest]) / spacing, axis=1), nearest
+        nodes = np.rint(np.vstack([places, targets])).astype(np.int64)
+        nodes -= nodes.min(axis=0)
+        numbers = np.full(nodes.max(axis=0) + 1, -1, np.int32)
+        numbers[*nodes[: len(places)].T] = np.arange(len(places))
+        towards = distance_transform_edt(numbers < 0, spacing, return_distances=False, return_indices=True)
+        nearest = numbers[*towards[:, *nodes[len(places) :].T]]
+    return np.linalg.norm((targets - places[nearest]) / spacing, axis=1), nearest

@@ -39,7 +39,6 @@ BATCH_COLUMNS, TABLED_LAGS = 64, 256  # solved and tabulated at once, within the
 def by_kriging(recorded: Recorded, targets: Array, noise: Noise, band: SignalBand, fast: bool) -> Prediction:
     if recorded.axes > 2:
         return _plane_by_plane(recorded, targets, noise, band)
-    recorded = recorded.thinned()
     count = (TRACES if recorded.on_nodes else UNEVEN_TRACES)[recorded.axes]
     windows = windows_of(recorded, targets, count, FAST_OVERLAP if fast else OVERLAP[recorded.axes])
     return Kriging(recorded, noise, band).predicted(targets, windows)

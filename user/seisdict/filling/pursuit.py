@@ -9,7 +9,7 @@ import itertools
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.filling.beams import Beams
+from seisdict.filling.beams import Beams, phasors
 from seisdict.filling.geometry import Recorded
 from seisdict.filling.greedy import Events, Traces, lay_out, sweep, take_best, try_events
 from seisdict.filling.stacking import TAPS
@@ -26,7 +26,8 @@ CLEAR = 5  # periods of the variance about an event that it must explain in each
 FAINT = 1e-5  # of the energy nearby: weaker events are not looked for
 ROUNDS, SWEEPS, LAST_SWEEPS = 6, 2, 2  # of looking for events; of refitting after each, and at the end
 WEAK_BEAM = 0.15  # share of the power of a slot's best beam, below which one is not tried
-TIE = 0.03  # share of an event's energy within which its alias fits as well
+BROAD = 0.25  # deviation of a band over its centre; a Ricker wavelet has 0.32
+TIE = 0.05  # share of an event's energy within which its alias fits as well
 ALIKE, UNLIKE = 0.8, 0.5  # correlations of aliases: on the recorded traces, and between them
 
 
@@ -94,7 +95,9 @@ class Pursuit:
         normal = basis @ basis.T + np.diag(0.01 + self._traces.priors[0] * self._period)
         leverage = np.einsum("ji,ji->i", onward, np.linalg.inv(normal).astype(np.float32) @ onward)
         unsure = (1 + leverage * basis.shape[1] / len(basis)) / 2
-        return self._laid_out(self.events, onward)[:, self._pad : -self._pad], unsure
+        traces = np.zeros((onward.shape[1], len(self._traces.live)), np.float32)
+        lay_out(self.events, self._traces.live, onward, traces)
+        return traces[:, self._pad : -self._pad], unsure
 
     def _tried(self, moveouts: Array, times: Array) -> Events:
         found = self._no_events(len(times))
@@ -105,19 +108,23 @@ class Pursuit:
         return found
 
     def _mark_aliases(self, found: Events, homes: Array) -> None:
-        """The two best beams of a slot, if they agree on the recorded traces and not between them."""
-        tied = np.abs(np.diff(found.energies)) < TIE * found.energies[1:]
-        apart = np.abs(np.diff(found.shapes[:, 0, 1:], axis=0)).max(axis=1) > self._period / 2
-        for first in np.flatnonzero(tied & apart & (np.diff(homes) == 0)):
-            alike = []
-            for basis in (self._traces.basis, self._onward):
-                one, other = (self._laid_out(found.some(np.array([first + i])), basis) for i in range(2))
-                alike.append(2 * np.vdot(one, other) / (np.vdot(one, one) + np.vdot(other, other) + 1e-30))
-            found.undecided[first : first + 2] |= alike[0] > ALIKE and alike[1] < UNLIKE
+        """Rivals that fit alike, and whose phases agree on the recorded traces but not at the targets."""
+        tied = np.abs(np.subtract.outer(found.energies, found.energies)) < TIE * found.energies
+        one, other = np.nonzero(np.triu(tied & np.equal.outer(homes, homes), 1))
+        if len(one):
+            cycles = _bands(found.waveforms[one])[0][:, None] * (
+                found.shapes[one, 0] - found.shapes[other, 0]
+            )
+            seen, made = (phasors(cycles @ each).mean(axis=1) for each in (self._traces.basis, self._onward))
+            aliases = (np.abs(seen) > ALIKE) & ((made * seen.conj()).real < UNLIKE)
+            found.undecided[one[aliases]] = found.undecided[other[aliases]] = True
 
     def _take_best(self, found: Events, most_followers: int) -> None:
-        """Then the new events, and those that they touch, are fitted together."""
-        found = found.some(np.argsort(-found.energies, kind="stable")[: np.count_nonzero(found.energies)])
+        """A narrow band says little of an alias, so such events wait. Those touched are then refitted."""
+        found = found.some(found.energies > 0)
+        centres, widths = _bands(found.waveforms)
+        merits = found.energies * np.minimum(widths / (BROAD * centres), 1) ** 4
+        found = found.some(np.argsort(-merits, kind="stable"))
         followers = self._no_events(most_followers)
         take_best(self._traces, found, followers)
         new = found.joined(followers)
@@ -129,13 +136,19 @@ class Pursuit:
         sweep(self._traces, self.events, np.tile(numbers, count))
         self.events = self.events.some(self.events.energies > 0)
 
-    def _laid_out(self, events: Events, basis: Array) -> Array:
-        traces = np.zeros((basis.shape[1], len(self._traces.live)), np.float32)
-        lay_out(events, self._traces.live, basis, traces)
-        return traces
-
     def _no_events(self, count: int) -> Events:
         return Events.empty(count, self._pad - TAPS, len(self._onward))
+
+
+def _bands(waveforms: Array) -> tuple[Array, Array]:
+    """The mean frequency of each, and the deviation about it."""
+    power, frequencies = (
+        np.abs(np.fft.rfft(waveforms)).astype(float) ** 2,
+        np.fft.rfftfreq(waveforms.shape[1]),
+    )
+    power /= power.sum(axis=1, keepdims=True) + 1e-300
+    centres = power @ frequencies
+    return centres + 1e-9, np.sqrt(np.maximum(power @ frequencies**2 - centres**2, 0))
 
 
 def _monomials(places: Array, terms: list[tuple[int, ...]]) -> Array:

@@ -112,7 +112,9 @@ def trusted(sums: Array, noise: float, reach: int) -> tuple[Array, Array, Array]
     parts = np.zeros((3, length + 2 * reach), np.float32)
     for t in range(length):
         # Just beyond the last live samples a stack holds only their ringing.
-        nearby = max(sums[1, max(t - TAPS // 2, 0)], sums[1, min(t + TAPS // 2, length - 1)])
+        nearby = np.float32(0)
+        for k in range(max(t - TAPS // 2, 0), min(t + TAPS // 2 + 1, length)):
+            nearby = max(nearby, sums[1, k])
         fold[t] = max(sums[1, t], nearby / 2, 1)
         waveform[t] = sums[0, t] / fold[t]
         parts[0, t + reach] = waveform[t] * sums[0, t]

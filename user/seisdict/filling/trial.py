@@ -17,6 +17,8 @@ WITHHELD_EVERY = 5
 # Shares of the signal's power by which events may miss withheld traces, beyond a margin on the noise's.
 EXPLAINED, MOSTLY, NOISE_MARGIN = 0.01, 0.04, 1.15
 ALIAS_BONUS = 2.2  # on the share of the events
+EVEN = 0.1  # share of a step by which evenly spaced traces may be off
+REPEATING = 0.985  # correlation from one period to the next, at which the band is too narrow to tell aliases
 SLIGHT = 0.2  # a smaller share is not worth a predictor's time
 WORTHWHILE = 0.97  # share of the error on withheld traces that a second predictor must bring it under
 
@@ -34,7 +36,7 @@ class Trial:
     noise: float  # variance: as it was estimated, or as much as the events leave if that is less
 
     @classmethod
-    def of(cls, recorded: Recorded, noise: Noise, band: SignalBand) -> "Trial":
+    def of(cls, recorded: Recorded, targets: Array, noise: Noise, band: SignalBand) -> "Trial":
         chosen = recorded.central(TRACES[recorded.axes], recorded.spacing)
         times = _loudest(recorded.traces[chosen], round(SAMPLES * band.stretch))
         block, numbers = recorded.some(chosen, times), np.arange(len(chosen))
@@ -44,24 +46,29 @@ class Trial:
         truth, shown = block.traces[withheld], block.some(~withheld)
         if not truth.any():
             return cls(chosen, times, block, withheld, truth, float(recorded.axes > 2), False, 0.0, 0.0)
-        events = by_events(shown, block.places, noise, band, recorded.axes > 1)
-        predicted, misfit = events.traces[withheld], np.mean((events.traces[~withheld] - shown.traces) ** 2)
+        # Aliases show only where traces are wanted, so some such places are predicted too.
+        inside = (targets >= block.places.min(axis=0)) & (targets <= block.places.max(axis=0))
+        among = np.random.default_rng(0).permutation(targets[inside.all(axis=1)])[: 2 * len(chosen)]
+        events = by_events(shown, np.vstack([block.places, among]), noise, band, recorded.axes > 1)
+        fitted = events.traces[: len(chosen)]
+        predicted, misfit = fitted[withheld], np.mean((fitted[~withheld] - shown.traces) ** 2)
         variance = min(noise.sigma**2, float(misfit))
         missed = np.mean((truth - predicted) ** 2) - NOISE_MARGIN * variance
         explained, mostly = (bool(missed <= each * np.mean(predicted**2)) for each in (EXPLAINED, MOSTLY))
-        share = 1.0
+        between = _between_even_steps(block.places, among)
+        share, undecided = 1.0, max(events.undecided, float(between and _repetition(fitted) > REPEATING))
         if recorded.axes == 1 or not (explained or (recorded.axes > 2 and not recorded.on_nodes)):
             kriged = by_kriging(shown, block.places[withheld], noise, band, recorded.axes > 1).traces
             share = best_share(truth, kriged, predicted)
             if not mostly:  # withholding widens the gaps, which flatters events that fit poorly
                 share **= 3
-            elif recorded.axes > 1 or np.ptp(np.diff(block.places[:, 0])) < 0.5:
+            elif recorded.axes > 1 or between:
                 share = min(1, ALIAS_BONUS * share)  # a regular pattern hides its aliases from the trial
             elif explained and missed > variance:
                 share = 0.5  # both are so good that their rare failures decide, which the trial does not meet
             share = round(share) if abs(share - round(share)) < SLIGHT else share
             predicted = kriged + np.float32(share) * (predicted - kriged)
-        return cls(chosen, times, block, withheld, predicted, share, explained, events.undecided, variance)
+        return cls(chosen, times, block, withheld, predicted, share, explained, undecided, variance)
 
     @property
     def missed(self) -> float:
@@ -85,6 +92,30 @@ def best_share(truth: Array, first: Array, second: Array) -> float:
     errors = {each: np.sum((truth - first - each * change) ** 2) for each in (0.0, 1.0, share)}
     alone = 0.0 if WORTHWHILE * errors[0.0] <= errors[1.0] else 1.0
     return share if errors[share] < WORTHWHILE * errors[alone] else alone
+
+
+def _between_even_steps(places: Array, targets: Array) -> bool:
+    """Whether the traces are evenly spaced along an axis on which some targets lie between them."""
+    for along, wanted in zip(places.T, targets.T, strict=True):
+        steps = np.diff(np.unique(along))
+        if (
+            len(steps)
+            and np.abs(steps / steps.min() - np.rint(steps / steps.min())).max() < EVEN < steps.min()
+        ):
+            turns = (wanted - along.min()) / steps.min()
+            if (np.abs(turns - np.rint(turns)) > EVEN).any():
+                return True
+    return False
+
+
+def _repetition(traces: Array) -> float:
+    """The highest correlation of the traces with themselves a period later. At 1, any alias fits them."""
+    samples = traces.shape[1]
+    power = np.sum(np.abs(np.fft.rfft(traces, 2 * samples)) ** 2, axis=0)
+    energy = np.sum(traces**2, axis=0, dtype=np.float64)
+    overlapping = np.sqrt(np.cumsum(energy)[::-1] * np.cumsum(energy[::-1])[::-1]) + 1e-30
+    by_lag = (np.fft.irfft(power)[:samples] / overlapping)[: samples // 3 + 1]
+    return float(by_lag[np.maximum.accumulate(by_lag < 0)].max(initial=0))
 
 
 def _loudest(traces: Array, length: int) -> slice:

@@ -5,20 +5,16 @@ nearest node along the events of that fit; and it is spared where the fit leaves
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape, rms
-from seisdict.filling.geometry import Recorded, cell_means, nodes_of, rising
-from seisdict.filling.interpolation import interpolated
-from seisdict.filling.leftovers import is_noise
+from seisdict.filling.geometry import Recorded, cell_means, rising
+from seisdict.filling.scattered import Fit, denoises, fitted
 from seisdict.methods.catalogue import Method
 from seisdict.methods.flow import recover, without_wild_values
 from seisdict.methods.footprint import TIME_HALO, Footprint
-from seisdict.noise.estimate import estimate_noise
-from seisdict.noise.levels import amplitude_trend
-from seisdict.noise.offsets import trace_offsets
 from seisdict.options.common import Options, per_axis
 from seisdict.pipeline.fill import sample_box
 from seisdict.pipeline.gather import Result
@@ -29,8 +25,29 @@ PRECISION = 2.0**-12  # nodes, to which places are rounded, so that one on a nod
 ON_A_NODE = 0.01  # nodes: a trace this near one is kept as it is, unless it is to be denoised
 FIT_SHARE = 0.5  # at a node without traces, where the method works too: the two err differently
 NOISE_LEFT = 0.25  # share of the noise's power by which the method usually errs at the other nodes
-HALOS = {1: 32, 2: 12, 3: 6, 4: 4}  # nodes, by the number of coordinates: half a usual window
+HALOS = {1: 32, 2: 12, 3: 6, 4: 4}  # nodes, by the number of coordinates: about half a window
 BYTES = {1: 200, 2: 130, 3: 110, 4: 110}  # for each output sample, at the peak of the method on the grid
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """The traces `inside` a block of nodes, the flat number of each one's node, and how far that is."""
+
+    nodes: Shape
+    inside: Array
+    cells: Array
+    distances: Array
+
+    @classmethod
+    def of(cls, places: Array, nodes: Shape) -> "Bins":
+        nearest = np.rint(places).astype(np.int64)
+        inside = np.flatnonzero(((nearest >= 0) & (nearest < nodes)).all(axis=1))
+        cells = np.ravel_multi_index(tuple(nearest[inside].T), nodes)
+        return cls(nodes, inside, cells, np.abs(places - nearest)[inside].max(axis=1))
+
+    @property
+    def fold(self) -> Array:
+        return np.bincount(self.cells, minlength=math.prod(self.nodes)).reshape(*self.nodes, 1)
 
 
 def recover_scattered(
@@ -45,56 +62,33 @@ def recover_scattered(
 ) -> Result:
     """The traces at a block of `nodes`, from `traces` at `places`: in nodes from the block's first.
 
-    `noise` is a record of noise alone, a row for each trace or for other channels.
+    `noise` is a record of noise alone, which sets its level.
     """
     places = np.rint(places / PRECISION) * PRECISION
     alive = np.flatnonzero(np.count_nonzero(traces, axis=1))
     order = alive[rising(places[alive])]
     traces, places = traces[order], places[order]
-    nearest = np.rint(places).astype(np.int64)
-    inside = np.flatnonzero(((nearest >= 0) & (nearest < nodes)).all(axis=1))
-    cells = np.ravel_multi_index(tuple(nearest[inside].T), nodes)
-
-    def on_grid(moved: Array, asked: Options) -> tuple[Result, Array]:
-        occupied, means = cell_means(moved, cells)
-        binned = np.zeros((math.prod(nodes), traces.shape[1]), np.float32)
-        known = np.zeros((*nodes, 1), bool)
-        binned[occupied], known.flat[occupied] = means, True
-        if asked.sigma is not None:  # of the mean of a node's traces
-            asked = replace(
-                asked, sigma=asked.sigma * float(np.mean(1 / np.bincount(cells)[occupied])) ** 0.5
-            )
-        return recover(method, binned.reshape(*nodes, -1), asked, known=known, dictionary=dictionary), known
-
+    bins = Bins.of(places, nodes)
     if options.published:
-        return on_grid(traces[inside], options)[0] if len(inside) else _nothing(nodes, traces, dictionary)
-    tame, live = without_wild_values(traces), ~muted(traces)
-    if options.sigma is None and noise is not None and noise.any():
-        options = replace(options, sigma=rms(noise, noise != 0))
-    fit, left, enough = _fitted(tame, live, places, nodes, options)
-    flat, error = fit.data.reshape(-1, traces.shape[1]), fit.error
-    assert error is not None
-    if enough or not len(inside):
-        part = fit.data[sample_box(fit.data, 1, options)]
-        learned = (
-            recover(method, part, replace(options, denoise=False), known=np.ones(1, bool))
-            if dictionary is None
-            else None
-        )
-        result = replace(fit, dictionary=learned.dictionary if learned else dictionary)
-    else:
-        result, known = on_grid((flat[cells] + left[inside]) * live[inside], options)
-        if not options.given(("reject", "steepest")):  # the fit knows nothing of these
-            left_in = NOISE_LEFT * (options.strength * fit.sigma) ** 2 * _denoising(options)
-            shares = np.where(known, left_in / (left_in + error[..., None] ** 2 + 1e-30), FIT_SHARE)
-            result.data[...] += shares.astype(np.float32) * (fit.data - result.data)
-        result = replace(result, sigma=fit.sigma, error=fit.error)
+        return _on_the_grid(method, traces[bins.inside], bins, options, dictionary)
 
-    if not _denoising(options):
-        exact = np.abs(places - nearest)[inside].max(axis=1) <= ON_A_NODE
-        kept, means = cell_means(traces[inside[exact]], cells[exact])
-        result.data.reshape(flat.shape)[kept], error.flat[kept] = means, 0
-    return result
+    unit, live = without_wild_values(traces), ~muted(traces)
+    peak = np.abs(unit).max() or np.float32(1)
+    scale = peak * np.float32(rms(unit / peak, live) or 1)
+    sigma = None if options.sigma is None else options.sigma / float(scale)
+    if sigma is None and noise is not None and noise.any():
+        sigma = rms(noise / scale, noise != 0)
+    scaled = replace(options, sigma=sigma)
+    fit = fitted(Recorded(unit / scale, places), live, nodes, scaled)
+    result = _refined(method, fit, live, bins, scaled, dictionary)
+
+    data, error = np.multiply(result.data, scale, out=result.data), fit.error * scale
+    if not denoises(options):
+        exact = bins.distances <= ON_A_NODE
+        kept, means = cell_means(traces[bins.inside[exact]], bins.cells[exact])
+        data[np.unravel_index(kept, nodes)], error.flat[kept] = means, 0
+    sigma = fit.sigma * float(scale) if options.sigma is None else options.sigma
+    return Result(data, result.dictionary, sigma, error=error)
 
 
 def scattered_footprint(shape: Shape, options: Options) -> Footprint:
@@ -104,52 +98,31 @@ def scattered_footprint(shape: Shape, options: Options) -> Footprint:
     return Footprint(halo, BYTES[len(shape) - 1], regional=True)
 
 
-def _denoising(options: Options) -> bool:
-    return options.denoise and options.strength > 0 and options.sigma != 0
+def _refined(
+    method: Method, fit: Fit, live: Array, bins: Bins, options: Options, saved: Dictionary | None
+) -> Result:
+    """The fit and the method's own result, each weighed by the other's error."""
+    if fit.left is None or not len(bins.inside):
+        if saved is None:  # so that there is one to save
+            part, whole = fit.data[sample_box(fit.data, 1, options)], np.ones(1, bool)
+            saved = recover(method, part, replace(options, denoise=False), known=whole).dictionary
+        return Result(fit.data, saved, fit.sigma)
+    moved = (fit.data[np.unravel_index(bins.cells, bins.nodes)] + fit.left[bins.inside]) * live[bins.inside]
+    result = _on_the_grid(method, moved, bins, options, saved)
+    if not options.given(("reject", "steepest")):  # the fit knows nothing of these
+        left_in = NOISE_LEFT * (options.strength * fit.sigma) ** 2 * denoises(options)
+        shares = np.where(bins.fold, left_in / (left_in + fit.error[..., None] ** 2 + 1e-30), FIT_SHARE)
+        result.data[...] += shares.astype(np.float32) * (fit.data - result.data)
+    return result
 
 
-def _nothing(nodes: Shape, traces: Array, dictionary: Dictionary | None) -> Result:
-    return Result(np.zeros((*nodes, traces.shape[1]), np.float32), dictionary, 0.0)
-
-
-def _fitted(
-    traces: Array, live: Array, places: Array, nodes: Shape, options: Options
-) -> tuple[Result, Array, bool]:
-    """The fit on the nodes, what it leaves of each trace, and whether the method could add nothing to it."""
-    scale = np.float32(rms(traces, live) or 1)
-    data = traces / scale
-    offsets, common = trace_offsets(data, live, 0.0)
-    data = (data - offsets) * live
-    envelope = np.sqrt(
-        np.mean(data**2, axis=0, keepdims=True) / np.maximum(live.mean(axis=0), 1e-6), dtype=np.float32
-    )
-    trend = amplitude_trend(envelope, envelope > 0)
-    gain = np.ones(1, np.float32) if trend is None else trend
-    data, gain = data / gain, gain * scale
-    level = rms(gain, envelope > 0)
-    noise = estimate_noise(data, live)
-    if options.sigma is not None:
-        noise = replace(noise, sigma=options.sigma / level)
-
-    count, denoising = math.prod(nodes), _denoising(options)
-    # The fit at the traces' own places is for the method, which adds nothing to a clean fill of few axes.
-    judged = denoising or len(nodes) > 2
-    targets = np.vstack([nodes_of(nodes), places[: len(places) * judged]])
-    made = interpolated(
-        Recorded(data, places), targets, noise.scaled(options.strength), denoising, options.preset == "fast"
-    )
-    left, enough = data, True
-    if judged:
-        left = (data - made.traces[count:]) * live
-        if options.sigma is None:
-            noise = min(noise, estimate_noise(left, live), key=lambda each: each.sigma)
-        quiet = len(nodes) > 1 and is_noise(left, live, noise.sigma * options.strength)
-        enough = made.trial.explained and (
-            not denoising or (quiet and not options.given(("reject", "steepest")))
-        )
-    fit = made.traces[:count] * gain + np.float32(scale * np.mean(common))
-    error = np.sqrt(made.variance[:count]) * level
-    result = Result(
-        fit.reshape(*nodes, -1), None, noise.sigma * level, error=error.astype("f4").reshape(nodes)
-    )
-    return result, left * gain, enough
+def _on_the_grid(
+    method: Method, traces: Array, bins: Bins, options: Options, saved: Dictionary | None
+) -> Result:
+    """The method's result from the mean of the `traces` of each bin."""
+    binned, fold = np.zeros((*bins.nodes, traces.shape[1]), np.float32), bins.fold
+    occupied, means = cell_means(traces, bins.cells)
+    binned[np.unravel_index(occupied, bins.nodes)] = means
+    if options.sigma is not None and len(occupied):
+        options = replace(options, sigma=options.sigma * float(np.mean(1 / fold[fold > 0])) ** 0.5)
+    return recover(method, binned, options, known=fold > 0, dictionary=saved)

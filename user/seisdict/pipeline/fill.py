@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from seisdict.base.arrays import Array, traces_with
-from seisdict.filling.gaps import Fill, first_fill
-from seisdict.filling.leftovers import is_noise
+from seisdict.filling.gaps import Fill, first_fill, places_of
+from seisdict.filling.geometry import Recorded
+from seisdict.filling.leftovers import is_noise, noise_among
 from seisdict.noise.band import SignalBand
 from seisdict.noise.model import Noise
 from seisdict.noise.rough import stretched
@@ -19,6 +20,7 @@ DEAD_REACH = 3  # traces: dead ones further from any live one do not touch the r
 FEW_GAPS = 0.1  # share of the samples below which one denoising pass is enough
 GENTLEST = 0.06  # of the data's RMS: the least level at which a dictionary is learned from a fill
 SAMPLE = {2: (48, 192), 3: (16, 16, 64), 4: (10, 10, 10, 48), 5: (8, 8, 8, 8, 24)}  # that it is learned from
+CLEARLY_LESS = 0.8  # ratio of two estimates of the noise, below which the greater holds signal
 FEEDBACK_ROUNDS = 2
 FIRST_FILL_SHARE = 0.7  # of the result, times the share that is missing
 
@@ -42,7 +44,7 @@ def recorded_samples(gather: Gather) -> Array:
 
 def filled(gather: Gather, wanted: Array, options: Options, learner: Learner) -> Result:
     """Recorded traces stay. A dictionary adds under 0.05 dB to such a fill, so it is only learned."""
-    noise, recorded = noise_of(gather, options), recorded_samples(gather)
+    noise, recorded = _noise_among_gaps(gather, options), recorded_samples(gather)
     made = traces_with(wanted) & ~traces_with(recorded)
     fill = first_fill(
         gather.data, recorded, made, noise.scaled(options.strength), False, options.preset == "fast"
@@ -60,10 +62,8 @@ def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner
     """Denoise the first fill; then, with many gaps, feed the recorded traces back and refine."""
     recorded, usable, fast = recorded_samples(gather), gather.live | wanted, options.preset == "fast"
     missing = float(wanted.sum() / usable.sum())
-    if (
-        missing >= FEW_GAPS and gather.noise_sample is None
-    ):  # too few neighbours to tell what noise they share
-        gather = replace(gather, noise=replace(noise_of(gather, options), across={}))
+    if missing >= FEW_GAPS:
+        gather = replace(gather, noise=_noise_among_gaps(gather, options))
     noise = noise_of(gather, options).scaled(options.strength)
     asked = traces_with(usable) if missing >= FEW_GAPS else traces_with(wanted) & ~traces_with(recorded)
     fill = first_fill(gather.data, recorded, asked, noise, True, fast)
@@ -76,10 +76,7 @@ def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner
     start = with_pilot(replace(gather, data=np.where(wanted, fill.data, gather.data)), options)
     rounds = 0 if missing < FEW_GAPS else 1 if fast else FEEDBACK_ROUNDS
     estimate = learner.denoise(start, usable)
-    comparable = start.whitening is None and not np.any(
-        start.traces.statics
-    )  # else the fill is of other data
-    if comparable and rounds:
+    if rounds and start.whitening is None and not np.any(start.traces.statics):  # else they are other data
         estimate += np.float32(FIRST_FILL_SHARE * missing) * asked[..., None] * (fill.data - estimate)
     feedback = np.float32(min(2, 1 / (1 - missing)) if estimate.ndim > 3 else 1)
     for _ in range(rounds):
@@ -87,6 +84,17 @@ def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner
         again = replace(start, data=fed, pilot=estimate, noise=start.noise.scaled(float(feedback) ** 0.5))
         estimate = learner.refine(again, usable)
     return Result(start.restored(estimate), learner.dictionary(), start.sigma, error=error)
+
+
+def _noise_among_gaps(gather: Gather, options: Options) -> Noise:
+    """Too few neighbours are left to tell what noise they share, and without any, signal passes for noise."""
+    noise, alive = noise_of(gather, options), traces_with(gather.live)
+    if gather.noise_sample is not None:
+        return noise
+    if options.sigma is None:
+        listed = noise_among(Recorded(gather.data[alive], places_of(alive)), gather.live[alive])
+        noise = listed if listed.sigma < CLEARLY_LESS * noise.sigma else noise
+    return replace(noise, across={})
 
 
 def _leaves_only_noise(gather: Gather, fill: Fill, noise: Noise) -> bool:
