@@ -70,6 +70,21 @@ def split_spread() -> Array:
     return _seismic_unix("split-spread", 280)
 
 
+def midpoint() -> Array:
+    """A land midpoint gather with uneven offsets as recorded, at 2 ms."""
+    return _seismic_unix("midpoint", 24)
+
+
+def basin() -> Array:
+    """A stacked section with its own noise."""
+    return _from_book("basin")
+
+
+def forge() -> Array:
+    """A borehole fibre's record of an event, with stripes and bad channels."""
+    return np.fromfile(path_of("forge"), "<f4").reshape(960, 500)
+
+
 def fibre() -> Array:
     """A second of a fibre's own noise, on 1152 channels."""
     if path := public.find_file(FIBRE_ARRAY[0]):

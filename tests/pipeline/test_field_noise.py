@@ -99,3 +99,8 @@ def test_noise_that_cannot_be_told_from_signal_is_left_and_named():
     assert "noise= or sigma=" in warned(data)
     sample = coloured((8, 2000), "band", 5) * (data - clean).std()
     assert gain_on(clean, data, noise=sample) > 4
+
+
+def test_a_sample_of_whole_counts_shows_shared_noise_despite_its_zeros():
+    shared = np.rint(3 * coloured((96, 640), "shared"))
+    assert gain_on(5 * CLEAN, 5 * CLEAN + shared[:, :320], noise=shared[:, 320:]) > 7

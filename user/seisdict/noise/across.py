@@ -24,7 +24,7 @@ from seisdict.noise.model import Noise
 
 WIDTH, LENGTH, SMALLEST = 32, 64, 8  # traces and samples in a window, and the fewest of either
 FEWEST_WINDOWS, SHORTEST = 4, 24  # along a trace, and samples in each: with fewer, events seem steady too
-GLANCE, CLOSE_LOOK = 1 << 18, 1 << 20  # samples in all windows
+GLANCE, CLOSE_LOOK = 1 << 17, 1 << 20  # samples in all windows
 TINY = 1e-30
 STEADY = (0.6, 0.9)  # quiet power over mean power, between which a cell comes to count as noise
 BEND = 200.0  # of log power against cycles a trace, squared: a peak that bends more sharply is signal

@@ -25,7 +25,7 @@ IN_THE_CLEAR = (0.4, 0.8)  # quiet power over mean power, between which a freque
 ROUGHNESS = 0.05  # share of its power that any recorded signal may scatter over all wavenumbers
 BY_CHANCE = 1.5  # ratio by which parts of a white spectrum differ when it is measured on few traces
 BRIDGE = 1.3  # times the noise on either side of the signal's peak, up to which it is believed under it
-FEW_SAMPLES = 100_000  # that give the usual spectrum of the data
+FEW_SAMPLES = 50_000  # that give the usual spectrum of the data
 CHANCE_RISE = 1.2  # of the quiet power from weak windows to loud ones, that noise alone can show
 EXTRAPOLATION = 1.6  # such rises that lie between the weak windows and no signal at all
 

@@ -22,28 +22,30 @@ TREND_WIDTHS, TREND_BLOCK = (24, 48), 16  # traces and samples: the trend's smoo
 EVEN_ENOUGH = 10.0  # ratio of amplitudes that filling copes with unaided
 LEAKED = 1e-4  # share of its power that a window may spread over all cells
 LASTING = 96  # samples: a rise of the level that is shorter is an event, or a burst
+LONG_RECORD = 1000  # samples, beyond which a glance skips every other window in time
 FAINT = 0.2  # noise at a wavenumber, over the mean, below which it says nothing of the level
 CLEAR = (0.15, 0.7)  # quiet power over mean power, between which a frequency comes to show the noise
 ABOVE = 1.3  # quiet power over the level, up to which a frequency is not raised by signal
 SIGNIFICANT = 2.0  # times the power that chance gives it, from which a detail of the level is believed
 
 
-def noise_level(data: Array, live: Array, noise: Noise, overlap: int, screen: bool) -> Array | None:
+def noise_level(data: Array, live: Array, noise: Noise, glance: bool = False) -> Array | None:
     """The amplitude of the noise over that of `noise`, broadcastable to the data; None if it is steady.
 
     It is read from the quieter half of the wavenumbers of each window, at the frequencies where that
     is lowest. Where the signal leaves little to go by it follows the surroundings, or else errs low.
+    A `glance` takes few windows, but enough to tell whether it is steady.
     """
     if noise.sigma == 0 or data.shape[-1] < LENGTH:
-        return None
-    if screen and noise_level(data, live, noise, 1, False) is None:
         return None
     axis = max(range(data.ndim - 1), key=lambda each: (min(data.shape[each], WIDTH), each))
     sizes = [min(WIDTH, n) if a == axis else 1 for a, n in enumerate(data.shape[:-1])] + [LENGTH]
     hops = [
-        max(1, size // overlap if size > 1 else min(LINE_STRIDE.get(data.ndim, 2), n // 4))
+        max(1, size // (1 if glance else 2) if size > 1 else min(LINE_STRIDE.get(data.ndim, 2), n // 4))
         for size, n in zip(sizes, data.shape, strict=True)
     ]
+    if glance and data.shape[-1] > LONG_RECORD:
+        hops[-1] *= 2
     starts = [
         np.linspace(0, n - size, -(-(n - size) // hop) + 1).round().astype(int)
         for n, size, hop in zip(data.shape, sizes, hops, strict=True)
@@ -51,7 +53,7 @@ def noise_level(data: Array, live: Array, noise: Noise, overlap: int, screen: bo
     logs, weights, highest, energy = _measured(data, live, noise, axis, starts)
     if weights.sum() < 1:
         return None
-    fit = _lasting(np.minimum(_smoothed(logs, weights), highest), LASTING // hops[-1])
+    fit = _lasting(np.minimum(_smoothed(logs, weights), highest), -(-LASTING // hops[-1]))
     nearby = blurred(energy, [2] * data.ndim) / blurred(np.ones_like(energy), [2] * data.ndim)
     fit = np.maximum(fit, np.log(FAINTEST_LEVEL * nearby / noise.sigma**2 + 1e-300))
     change = (fit - np.average(fit, weights=weights))[weights > 0]

@@ -28,13 +28,14 @@ def fourier_pass(
     *,
     deviations: float = 0.0,
     pilot: Array | None = None,
+    highest: float = 0.5,
 ) -> Array:
     """Shrink the f-k spectrum of every tapered `window`, and blend the windows, trusting sparse ones most.
 
     Without a `pilot`, coefficients above so many `deviations` of the noise are kept. With one, each is
-    scaled by p² / (p² + σ²).
+    scaled by p² / (p² + σ²). Frequencies above the `highest`, in cycles a sample, are dropped.
     """
-    local = LocalSpectra(data.shape, window, overlap)
+    local = LocalSpectra(data.shape, window, overlap, highest)
     # A window that hangs over an edge holds less noise.
     all_windows = (*local.across, local.in_time.windows)
     filled = reduce(np.multiply.outer, [each.means(np.ones(each.length)) for each in all_windows])
@@ -56,8 +57,8 @@ def fourier_pass(
 class LocalSpectra:
     """Axes are transformed one at a time, so that windows which overlap share all but the last transform."""
 
-    def __init__(self, shape: Shape, window: Shape, overlap: int) -> None:
-        self.in_time = ShortTime.of_size(shape[-1], window[-1], overlap)
+    def __init__(self, shape: Shape, window: Shape, overlap: int, highest: float = 0.5) -> None:
+        self.in_time = ShortTime.of_size(shape[-1], window[-1], overlap, highest)
         self.across = [Windows.of_size(n, size, overlap) for n, size in zip(shape[:-1], window, strict=False)]
         self.wavenumber_axes = tuple(range(1, 2 * len(self.across), 2))
 

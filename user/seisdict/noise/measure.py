@@ -81,7 +81,9 @@ def _by_turns(data: Array, live: Array, measure: Callable[[Array, Array], Noise]
     for turn in range(TURNS):
         hidden = turn == 0 and not noise.doubtful and np.mean(noise.scatter) > NO_FLOOR
         shape = noise.with_scatter() if hidden else noise
-        if (change := noise_level(data / level, live, shape, overlap=2, screen=turn == 0)) is None:
+        if turn == 0 and noise_level(data, live, shape, glance=True) is None:
+            break
+        if (change := noise_level(data / level, live, shape)) is None:
             break
         level = level * change
         noise = measure(data / level, live)

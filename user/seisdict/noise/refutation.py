@@ -12,7 +12,7 @@ from seisdict.noise.cells import live_windows
 from seisdict.noise.model import Noise, at_frequencies
 
 PIECE, REACH = 24, 12  # samples in a piece, and in the longest delay
-PAIRS = 1000  # of pieces that are compared
+PAIRS = 600  # of pieces that are compared
 BEST_SHARE = 0.05  # of the pieces, since crossing events spoil the others
 REFUTED = 0.75  # power left of the data, over that left of the noise alone
 LOUD = 0.5  # times the noise's power, from which a piece is not just a quiet place
@@ -33,7 +33,7 @@ def refuted(noise: Noise, data: Array, live: Array) -> bool:
 def _pairs_of(noise: Noise, axis: int, length: int) -> Array:
     """Pieces of neighbouring traces, drawn from the model."""
     frequencies = np.fft.rfftfreq(2 * length)
-    draws = np.random.default_rng(0).standard_normal((2, PAIRS // 4, 2 * length), np.float32)
+    draws = np.random.default_rng(0).standard_normal((2, PAIRS // 3, 2 * length), np.float32)
     first, second = np.fft.rfft(draws) * np.sqrt(noise.power(frequencies))
     if axis in noise.across:
         shared = at_frequencies(np.fft.ifft(noise.across[axis], axis=0)[1], frequencies)

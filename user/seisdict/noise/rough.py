@@ -1,5 +1,7 @@
 """Rough estimates of the signal, each by one pass in a fixed dictionary."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
@@ -10,13 +12,13 @@ from seisdict.noise.model import Noise
 PREDICTS = 1.8  # times the noise and the mean over wavenumbers: the power from which a wave predicts a trace
 
 
-def rough_estimate(data: Array, noise: Noise, stretch: float) -> Array:
-    """One hard threshold."""
+def rough_estimate(data: Array, noise: Noise, stretch: float, highest: float = 0.5) -> Array:
+    """One hard threshold, up to the `highest` frequency in cycles a sample."""
     if data.ndim == 2:
-        return fourier_pass(data, noise, stretched((16, 32), stretch), 4, deviations=2.25)
+        return fourier_pass(data, noise, stretched((16, 32), stretch), 4, deviations=2.25, highest=highest)
     if data.ndim == 3:
-        return fourier_pass(data, noise, stretched((16, 16, 32), stretch), 2, deviations=2.6)
-    return tensor_pass(data, noise, round(32 * stretch), 3.0)
+        return fourier_pass(data, noise, stretched((16, 16, 32), stretch), 2, deviations=2.6, highest=highest)
+    return tensor_pass(data, noise, round(32 * stretch), 3.0, highest)
 
 
 def from_neighbours(data: Array, noise: Noise, stretch: float) -> Array:
@@ -27,7 +29,11 @@ def from_neighbours(data: Array, noise: Noise, stretch: float) -> Array:
     lines = data.reshape(-1, *data.shape[-2:]) if data.ndim > 3 else data
     window = stretched((32, 32) if data.ndim == 2 else (8, 8, 32), stretch)
     local = LocalSpectra(lines.shape, window, 2)
-    variances = noise.power(local.in_time.frequencies)
+    tapers = [each.taper for each in local.across]
+    variances = (noise if lines is data else replace(noise, across={})).cell_power(
+        tapers, local.in_time.frequencies
+    )
+    variances = variances.reshape([n for size in variances.shape for n in (1, size)])
 
     def predict(spectra: list[Array], *_: object) -> None:
         power = np.abs(spectra[0]) ** 2

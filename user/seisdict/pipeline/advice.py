@@ -10,7 +10,7 @@ from seisdict.options.common import Options
 from seisdict.pipeline.gather import Gather
 
 FEWEST_TRACES = 32  # with fewer, any flat event would pass for a common waveform
-SAMPLED = 64  # traces, or windows, that are looked at
+SAMPLED = 32  # traces, or windows, that are looked at
 WIDTH, LENGTH = 16, 64  # traces and samples in a window
 COMMON_SHARE, STEEP_SHARE = 0.15, 0.25  # of the energy, from which the user is told
 STEEP = 3.0  # samples a trace, beyond which events of low frequency look like ground roll

@@ -38,7 +38,8 @@ def aligned(gather: Gather, options: Options) -> Aligned:
     # A weak trace may only have little noise, so none is turned up.
     louder = np.float32(1) if amplitudes is None else np.maximum(amplitudes, 1)
     even = data if amplitudes is None else data / louder
-    stretch, erratic = SignalBand.of(even, noise).stretch, 0.0
+    band, erratic = SignalBand.of(even, noise), 0.0
+    stretch, highest = band.stretch, band.highest if options.preset == "fast" else 0.5
     if options.sigma is None:
         quiet = despiked(even, live, noise, partial(rough_estimate, stretch=stretch))
         if quiet is not even:
@@ -52,7 +53,7 @@ def aligned(gather: Gather, options: Options) -> Aligned:
     # The rough estimate is needed anyway, and shows whether the traces are worth a closer look.
     unaligned = Aligned(data, Traces(), noise, float(np.hypot(noise.sigma, erratic)), stretch, None)
     if amplitudes is None and np.mean(noise.scatter) <= SOME_SCATTER:
-        unaligned = replace(unaligned, rough=(rough := rough_estimate(data, noise, stretch)))
+        unaligned = replace(unaligned, rough=(rough := rough_estimate(data, noise, stretch, highest)))
         if fitted(rough, noise).alike:
             return unaligned
 

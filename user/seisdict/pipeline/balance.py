@@ -15,6 +15,7 @@ from seisdict.noise.offsets import trace_offsets
 from seisdict.noise.traces import relative_amplitudes
 from seisdict.options.common import Options
 from seisdict.pipeline.gather import Gather, Result
+from seisdict.pipeline.mutes import muted
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,17 +73,17 @@ def _without_coherent_noise(data: Array, live: Array, options: Options) -> Array
 
 
 def _level_and_noise(data: Array, gather: Gather, options: Options) -> tuple[Array, Noise]:
-    live, sample = gather.live, _sample_noise(gather.noise_sample)
+    live, sample = gather.live, _sample_noise(gather.noise_sample, options)
     if options.sigma is not None:
         return np.ones(1, np.float32), sample or all_that_is_steady(data, live)
     return level_and_noise(data, live, sample)
 
 
-def _sample_noise(sample: Array | None) -> Noise | None:
+def _sample_noise(sample: Array | None, options: Options) -> Noise | None:
     """The user's record of noise, balanced as the data are."""
-    if sample is None or not (live := sample != 0).any():
+    if sample is None or not (live := ~muted(sample)).any():
         return None
-    sample = (sample - trace_offsets(sample, live, 0.0)[0]) * live
+    sample = _without_coherent_noise((sample - trace_offsets(sample, live, 0.0)[0]) * live, live, options)
     if (amplitudes := relative_amplitudes(sample, live)) is not None:
         sample = sample / amplitudes
     return noise_of_sample(sample, live) or estimate_noise(sample, live)

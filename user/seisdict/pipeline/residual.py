@@ -10,8 +10,8 @@ WIDTHS = (12.0, 2.0)  # traces, shared among the axes, and samples: about one ev
 CLEAR = 1.5  # times the noise's power, from which the result is taken to hold an event
 RETURNED = 0.8  # share of the leak; the rest of it is noise that the shrinkage kept
 SHORT_BLOCK, LOUDEST = 16, 3.0  # samples, and the times its mean power that noise seldom exceeds in so many
-MADE_UP_BLOCK = 32  # samples
-MADE_UP = (3.0, 6.0)  # power removed over power recorded, between which the input comes to be kept
+MADE_UP_BLOCK = 48  # samples
+MADE_UP = (1.5, 2.5)  # power removed over power recorded, between which the input comes to be kept
 
 
 def with_leak_returned(data: Array, estimate: Array, sigma: float) -> Array:
@@ -43,10 +43,10 @@ def within_the_noise(data: Array, estimate: Array, sigma: float) -> Array:
     )
 
 
-def without_inventions(data: Array, live: Array, estimate: Array) -> Array:
-    """Where a trace is almost silent beside loud ones, it stays as it was recorded."""
+def without_inventions(data: Array, live: Array, estimate: Array, gain: Array) -> Array:
+    """Where a trace is almost silent beside loud ones, it stays as it was recorded, before any `gain`."""
     residual = (data - estimate) * live
-    removed, recorded = (block_sums(each, MADE_UP_BLOCK, each) for each in (residual, data))
+    removed, recorded = (block_sums(each, MADE_UP_BLOCK, each) for each in (residual * gain, data * gain))
     return _with_shares(
         estimate, residual, np.interp(removed / (recorded + 1e-30), MADE_UP, (0, 1)), MADE_UP_BLOCK
     )

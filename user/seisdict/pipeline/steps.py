@@ -38,7 +38,7 @@ def recover_by_default(gather: Gather, options: Options, learner: Learner) -> Re
 
     if denoising:
         # Check what was removed, and what was left.
-        result = replace(result, data=without_inventions(gather.data, gather.live, result.data))
+        result = replace(result, data=without_inventions(gather.data, gather.live, result.data, balance.gain))
         advise(gather, result.data, options)
 
     # Restore true amplitudes.
