@@ -38,17 +38,30 @@ PICTURES = {
 
 def drawn(recipes: list[Recipe]) -> Figure:
     figure = Figure(figsize=(12, 4.2 * len(recipes)), layout="constrained")
-    for recipe, panels in zip(recipes, figure.subplots(len(recipes), 3, squeeze=False, sharey="row"), strict=True):
+    for recipe, panels in zip(
+        recipes, figure.subplots(len(recipes), 3, squeeze=False, sharey="row"), strict=True
+    ):
         data = recipe.read()
         with warnings.catch_warnings(record=True) as advice:
             result = seisdict.mcddtf(data, **recipe.options).data
         level = local_rms(data, GAIN_WINDOW)
         removed = np.mean(divided(data - result, level) ** 2) / np.mean(divided(data, level) ** 2)
-        print(f"{recipe.name}: {removed:.0%} of the energy removed", *(each.message for each in advice), sep="; ")
+        print(
+            f"{recipe.name}: {removed:.0%} of the energy removed",
+            *(each.message for each in advice),
+            sep="; ",
+        )
         views = {recipe.name: data, "Output": result, "Residual": data - result}
         for panel, (title, view) in zip(panels, views.items(), strict=True):
             gained = divided(view, level)[:, : recipe.samples].T
-            panel.imshow(gained, cmap="gray", vmin=-CLIP, vmax=CLIP, aspect="auto", interpolation="nearest" if len(data) < 100 else None)
+            panel.imshow(
+                gained,
+                cmap="gray",
+                vmin=-CLIP,
+                vmax=CLIP,
+                aspect="auto",
+                interpolation="nearest" if len(data) < 100 else None,
+            )
             panel.set(title=title, xlabel="Trace")
         panels[0].set_ylabel("Sample")
     return figure

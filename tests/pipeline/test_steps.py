@@ -28,7 +28,7 @@ def test_what_shrinkage_took_from_an_event_is_partly_returned():
 def test_an_event_is_not_carried_onto_a_trace_that_was_almost_silent():
     data = CLEAN.copy()
     data[30] *= 0.01
-    kept = without_inventions(data, np.ones(data.shape, bool), CLEAN)
+    kept = without_inventions(data, np.ones(data.shape, bool), CLEAN, np.ones(1, "f4"))
     assert np.abs(kept[30]).max() < 0.02 * np.abs(CLEAN[30]).max()
     np.testing.assert_array_equal(kept[:30], CLEAN[:30])
 
