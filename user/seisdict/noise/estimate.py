@@ -22,10 +22,11 @@ LONGEST_WINDOW = 64  # samples
 # Traces in a window and the step between them, in order of preference, for data with gaps.
 WIDTHS = ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1))
 IN_THE_CLEAR = (0.4, 0.8)  # quiet power over mean power, between which a frequency comes to be free of signal
-ROUGHNESS = 0.05  # share of its power that any recorded signal may scatter over all wavenumbers
+ROUGHNESS = (0.25, 0.04)  # share of its power that a signal may scatter: over a white floor, and without one
+STANDS_ALONE = (1.3, 2.0)  # decades above the white floor, between which a bump comes to be a band of noise
 BY_CHANCE = 1.5  # ratio by which parts of a white spectrum differ when it is measured on few traces
-BRIDGE = 1.3  # times the noise on either side of the signal's peak, up to which it is believed under it
-FEW_SAMPLES = 50_000  # that give the usual spectrum of the data
+BRIDGE = 1.5  # times the noise on either side of the signal's peak, up to which it is believed under it
+FEW_SAMPLES = 100_000  # that give the usual spectrum of the data
 CHANCE_RISE = 1.2  # of the quiet power from weak windows to loud ones, that noise alone can show
 EXTRAPOLATION = 1.6  # such rises that lie between the weak windows and no signal at all
 
@@ -52,10 +53,13 @@ def without_roughness(noise: Noise, data: Array, live: Array) -> Noise:
     usual = np.median(near_in_frequency(cell_powers(windows).mean(axis=1), 1), axis=0)
     total = np.maximum(at_frequencies(usual, np.linspace(0, 0.5, len(power))), power) + 1e-30
     seen = np.max(power * np.interp(power / total, IN_THE_CLEAR, (0, 1)), initial=_lowest(power))
-    kept = np.maximum(np.minimum(power, seen), power - (ROUGHNESS * (total - power)) ** 2 / (power + 1e-30))
+    # A low bump on a white floor is likelier to be roughness than a band of noise that stands alone.
+    alone = np.interp(np.log10(power.max() / (_lowest(power) + 1e-30)), STANDS_ALONE, (0, 1))
+    scattered = np.interp(alone, (0, 1), ROUGHNESS) * (total - power)
+    kept = np.maximum(np.minimum(power, seen), power - scattered**2 / (power + 1e-30))
     # Noise has no reason to dip just where the signal peaks.
     bridge = np.minimum(np.maximum.accumulate(kept), np.maximum.accumulate(kept[::-1])[::-1])
-    kept = np.minimum(power, BRIDGE * bridge)
+    kept = np.minimum(power, BRIDGE**alone * bridge)
     return _as_part_of(Noise.of_spectrum(kept), noise, across=noise.across)
 
 
