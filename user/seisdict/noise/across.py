@@ -25,13 +25,13 @@ from seisdict.noise.model import Noise
 WIDTH, LENGTH, SMALLEST = 32, 64, 8  # traces and samples in a window, and the fewest of either
 FEWEST_WINDOWS, SHORTEST = 4, 24  # along a trace, and samples in each: with fewer, events seem steady too
 GLANCE, CLOSE_LOOK = 1 << 17, 1 << 20  # samples in all windows
-TINY = 1e-30
-STEADY = (0.6, 0.9)  # quiet power over mean power, between which a cell comes to count as noise
+TINY = 1e-30  # power that keeps logarithms finite
+STEADINESS = (0.6, 0.9)  # quiet power over mean power, between which a cell comes to count as noise
 BEND = 200.0  # of log power against cycles a trace, squared: a peak that bends more sharply is signal
-CHANCE = 0.3  # log power by which a cell can stand above its neighbours by chance
+CHANCE_PEAK = 0.3  # log power by which a cell can stand above its neighbours by chance
 SHARED = (0.5, 1.0)  # shared power over the traces' own, between which it comes to be believed
 FULL_BAND = 0.05  # noise power near Nyquist, over its highest, from which it is taken to outlast the signal
-SCATTERED = 0.06  # share of the signal that is always there which may be its own flanks, not noise
+FLANK_SHARE = 0.06  # share of the signal that is always there which may be its own flanks, not noise
 SEEN = 0.2  # share of the noise's band that must be free of signal for a wavenumber to be measured
 
 
@@ -63,7 +63,7 @@ def noise_of_sample(sample: Array, live: Array) -> Noise | None:
         return None
     noise = _of_tables(tables)
     shapes = {axis: near_in_frequency(shape, LEAKAGE) for axis, shape in noise.across.items()}
-    uneven = {axis: shape for axis, shape in shapes.items() if np.median(shape.std(axis=0)) > CHANCE}
+    uneven = {axis: shape for axis, shape in shapes.items() if np.median(shape.std(axis=0)) > CHANCE_PEAK}
     return replace(noise, across=uneven)
 
 
@@ -93,8 +93,8 @@ def _steady_power(cells: Array) -> Array:
     steady = np.exp(np.minimum(near_in_frequency(near_in_wavenumber(np.log(quiet / mean), 1), LEAKAGE), 0))
     smooth = np.exp(near_in_frequency(np.log(quiet), 1))
     broad = _without_peaks(smooth)
-    beside_peak = near_in_wavenumber(np.maximum(np.log(smooth / broad) - CHANCE, 0), LEAKAGE + 1)
-    trust = np.interp(steady, STEADY, (0, 1)) * np.exp(-10 * beside_peak)
+    beside_peak = near_in_wavenumber(np.maximum(np.log(smooth / broad) - CHANCE_PEAK, 0), LEAKAGE + 1)
+    trust = np.interp(steady, STEADINESS, (0, 1)) * np.exp(-10 * beside_peak)
 
     top = np.s_[..., -(mean.shape[-1] // 3) :]
     floor = np.median(mean * steady, axis=0)
@@ -107,7 +107,7 @@ def _steady_power(cells: Array) -> Array:
     else:
         fit = _separable_fit(smooth, steady, trust, (broad * steady).mean(axis=0))
     signal = np.maximum(smooth - fit, 0).mean(axis=0)
-    fit *= np.maximum(1 - SCATTERED * signal / fit.mean(axis=0), 0)
+    fit *= np.maximum(1 - FLANK_SHARE * signal / fit.mean(axis=0), 0)
     return np.maximum(np.minimum(fit, 2 * smooth), trust * broad)
 
 
@@ -146,7 +146,7 @@ def _spectrum(shape: Array, quiet: Array, steady: Array) -> Array:
 
 def _under(fit: Array, power: Array) -> Array:
     """Weights that keep a `fit` under the `power`: cells that stand above it hold signal."""
-    return np.minimum(1, (1 + CHANCE) * fit / power) ** 2
+    return np.minimum(1, (1 + CHANCE_PEAK) * fit / power) ** 2
 
 
 def _without_peaks(power: Array) -> Array:

@@ -8,7 +8,7 @@ from seisdict.base.arrays import Array
 from seisdict.noise.model import Noise
 from seisdict.transforms.short_time import ShortTime
 
-MOST_SAMPLES = 1 << 17  # that the spectrum is measured on
+SPECTRUM_SAMPLES = 1 << 17  # that the spectrum is measured on
 USUAL_CENTRE = 0.12  # cycles a sample: 30 Hz at 4 ms, for which the sizes in this package are written
 NEGLIGIBLE = 3e-5  # share of the signal's energy
 
@@ -22,7 +22,7 @@ class SignalBand:
     def of(cls, data: Array, noise: Noise) -> "SignalBand":
         traces = data.reshape(-1, data.shape[-1])
         alive = np.flatnonzero(traces.any(axis=1))
-        traces = traces[np.random.default_rng(0).permutation(alive)[: 1 + MOST_SAMPLES // data.shape[-1]]]
+        traces = traces[np.random.default_rng(0).permutation(alive)[: 1 + SPECTRUM_SAMPLES // data.shape[-1]]]
         if len(traces) == 0:
             return cls(USUAL_CENTRE, 0.5)
         in_time = ShortTime.of_size(data.shape[-1], 128, 2)

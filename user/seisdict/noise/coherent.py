@@ -9,11 +9,11 @@ from seisdict.transforms.wavenumbers import WholeSpectrum
 
 BLOCK = 8  # samples that share a weight
 FAN_EDGE = 0.2  # share of the steepest slope over which the fan closes
-WINDOW = (20, 64)  # traces and samples
-SCATTERED = 0.15  # share of the steep waves' power that statics and aliases spread over all wavenumbers
-NEAR = (1, 4)  # traces and samples over which the waves' power is taken
-LOUD = 4.0  # times the usual power of the gather, from which the waves are turned down
-PASSES = 5  # of the Wiener filter
+FAN_WINDOW = (20, 64)  # traces and samples
+WAVE_SCATTER = 0.15  # share of the steep waves' power that statics and aliases spread over all wavenumbers
+POWER_WIDTHS = (1, 4)  # traces and samples over which the waves' power is taken
+LOUD_WAVES = 4.0  # times the usual power of the gather, from which the waves are turned down
+FAN_PASSES = 5  # of the Wiener filter
 
 
 def common_waveform(data: Array, live: Array) -> Array:
@@ -59,19 +59,19 @@ def steep_waves(data: Array, steepest: float) -> Array:
         edge = steepest * whole.frequencies
         beyond = (np.abs(whole.wavenumbers(axis)) - edge) / (FAN_EDGE * edge + 1 / data.shape[axis])
         fan = fan * np.clip(1 - beyond, 0, 1).astype(np.float32)
-    window = (WINDOW[0] if data.ndim == 2 else 8,) * (data.ndim - 1) + (WINDOW[1],)
+    window = (FAN_WINDOW[0] if data.ndim == 2 else 8,) * (data.ndim - 1) + (FAN_WINDOW[1],)
     local = LocalSpectra(data.shape, window, 2)
 
     def divide(spectra: list[Array], *_: object) -> None:
         wanted, unwanted = np.abs(spectra[1]) ** 2, np.abs(spectra[0] - spectra[1]) ** 2
-        unwanted += SCATTERED * unwanted.mean(axis=local.wavenumber_axes, keepdims=True)
+        unwanted += WAVE_SCATTER * unwanted.mean(axis=local.wavenumber_axes, keepdims=True)
         spectra[0] *= wanted / (wanted + unwanted + np.float32(1e-30))
 
     gentle = whole.inverse(whole.forward(data) * fan)
     signal = np.zeros_like(data)
-    for _ in range(PASSES):
+    for _ in range(FAN_PASSES):
         loud = _local_power(data - gentle)
-        usual = LOUD * (np.median(loud) + np.median(_local_power(gentle))) + 1e-30
+        usual = LOUD_WAVES * (np.median(loud) + np.median(_local_power(gentle))) + 1e-30
         turned_down = signal + (data - signal) / (1 + (loud / usual) ** 2) ** 0.25
         gentle = whole.inverse(whole.forward(turned_down) * fan)
         signal = gentle = local.filtered([turned_down, gentle], divide)
@@ -81,4 +81,6 @@ def steep_waves(data: Array, steepest: float) -> Array:
 def _local_power(data: Array) -> Array:
     from scipy.ndimage import gaussian_filter
 
-    return gaussian_filter(np.square(data), (NEAR[0],) * (data.ndim - 1) + (NEAR[1],), truncate=2.5)
+    return gaussian_filter(
+        np.square(data), (POWER_WIDTHS[0],) * (data.ndim - 1) + (POWER_WIDTHS[1],), truncate=2.5
+    )

@@ -20,7 +20,7 @@ from seisdict.noise.model import Noise, at_frequencies
 
 LONGEST_WINDOW = 64  # samples
 # Traces in a window and the step between them, in order of preference, for data with gaps.
-WIDTHS = ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1))
+TRACE_PATTERNS = ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1))
 IN_THE_CLEAR = (0.4, 0.8)  # quiet power over mean power, between which a frequency comes to be free of signal
 ROUGHNESS = (0.25, 0.04)  # share of its power that a signal may scatter: over a white floor, and without one
 STANDS_ALONE = (1.3, 2.0)  # decades above the white floor, between which a bump comes to be a band of noise
@@ -90,7 +90,7 @@ def widest_windows(data: Array, live: Array, most: int = MOST_SAMPLES) -> Array 
     """Windows (count, traces, time) of evenly spaced traces with no dead sample, as wide as gaps allow."""
     length = min(LONGEST_WINDOW, max(4, data.shape[-1] // 2), data.shape[-1])
     while length >= 4:
-        for width, spacing in WIDTHS:
+        for width, spacing in TRACE_PATTERNS:
             for axis in reversed(range(data.ndim - 1)):
                 if len(windows := live_windows(data, live, axis, width, length, spacing, most)):
                     return windows

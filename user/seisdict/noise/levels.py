@@ -15,7 +15,7 @@ BLOCK_WINDOWS = 256  # that are transformed together, in the cache
 RELEVANT = 0.05  # power, over the spectrum's highest, below which a frequency says nothing of the level
 # Widths of the smoothing across traces and in time, in windows, from coarse to fine.
 SCALES = ((np.inf, 4), (4, np.inf), (np.inf, 1), (1, np.inf), (4, 4), (2, 2), (1, 1), (0.5, 0.5))
-STEADY, STEADY_ON_AVERAGE = 0.5, 0.16  # changes of log power that weak signal can mimic: largest, and RMS
+MIMICKED, MIMICKED_ON_AVERAGE = 0.5, 0.16  # changes of log power that weak signal can mimic: largest, and RMS
 FAINTEST_LEVEL = 1e-7  # power, over that of the data nearby, below which rounding and leakage pass for noise
 WIDEST = 1e6  # ratio of a gain to 1, which keeps squares within float32
 TREND_WIDTHS, TREND_BLOCK = (24, 48), 16  # traces and samples: the trend's smoothing; samples in its blocks
@@ -23,10 +23,10 @@ EVEN_ENOUGH = 10.0  # ratio of amplitudes that filling copes with unaided
 LEAKED = 1e-4  # share of its power that a window may spread over all cells
 LASTING = 96  # samples: a rise of the level that is shorter is an event, or a burst
 LONG_RECORD = 1000  # samples, beyond which a glance skips every other window in time
-FAINT = 0.2  # noise at a wavenumber, over the mean, below which it says nothing of the level
-CLEAR = (0.15, 0.7)  # quiet power over mean power, between which a frequency comes to show the noise
+FAINT_WAVENUMBER = 0.2  # noise at a wavenumber, over the mean, below which it says nothing of the level
+FREE_OF_SIGNAL = (0.15, 0.7)  # quiet power over mean power, between which a frequency comes to show the noise
 ABOVE = 1.3  # quiet power over the level, up to which a frequency is not raised by signal
-SIGNIFICANT = 2.0  # times the power that chance gives it, from which a detail of the level is believed
+BELIEVED_DETAIL = 2.0  # times the power that chance gives it, from which a detail of the level is believed
 
 
 def noise_level(data: Array, live: Array, noise: Noise, glance: bool = False) -> Array | None:
@@ -57,7 +57,7 @@ def noise_level(data: Array, live: Array, noise: Noise, glance: bool = False) ->
     nearby = blurred(energy, [2] * data.ndim) / blurred(np.ones_like(energy), [2] * data.ndim)
     fit = np.maximum(fit, np.log(FAINTEST_LEVEL * nearby / noise.sigma**2 + 1e-300))
     change = (fit - np.average(fit, weights=weights))[weights > 0]
-    if np.abs(change).max() < STEADY and np.mean(change**2) < STEADY_ON_AVERAGE**2:
+    if np.abs(change).max() < MIMICKED and np.mean(change**2) < MIMICKED_ON_AVERAGE**2:
         return None
     return _gain(fit, [first + (size - 1) / 2 for first, size in zip(starts, sizes, strict=True)], data)
 
@@ -99,7 +99,7 @@ def _measured(data: Array, live: Array, noise: Noise, axis: int, starts: list[Ar
     corners = np.stack(np.meshgrid(*starts, indexing="ij")).reshape(data.ndim, -1)
     taper = np.outer(hann(width), hann(LENGTH)).ravel() ** 2
     # Where shared noise is faint, what the signal scatters is all that shows.
-    noisy = expected.mean(axis=1) >= FAINT * expected.mean()
+    noisy = expected.mean(axis=1) >= FAINT_WAVENUMBER * expected.mean()
     count, expected = int(noisy.sum()), expected[noisy]
     lower = np.arange(count) < max(1, count // 2)
     lower = (lower / np.cumsum(1 / np.arange(count, 0, -1))[lower].sum()).astype(np.float32)  # 1 on noise
@@ -125,7 +125,7 @@ def _measured(data: Array, live: Array, noise: Noise, axis: int, starts: list[Ar
 def _lower_envelope(floor: Array, total: Array, relevant: Array) -> tuple[Array, Array]:
     """The log mean of `floor` over the frequencies that signal does not raise, and how many those are."""
     smooth, around = near_in_frequency(floor, 2), near_in_frequency(total, 2)
-    weights = clear = relevant * np.interp(smooth / around, CLEAR, (0, 1)) + 1e-12
+    weights = clear = relevant * np.interp(smooth / around, FREE_OF_SIGNAL, (0, 1)) + 1e-12
     for _ in range(4):
         level = np.exp(np.average(np.log(smooth), 1, weights, keepdims=True))
         weights = clear * np.minimum(ABOVE * level / smooth, 1) ** 2 + 1e-30
@@ -153,5 +153,5 @@ def _smoothed(values: Array, precision: Array) -> Array:
         detail = blurred(precision * (values - fit), widths) / weight
         chance = blurred(precision, widths / np.sqrt(2)) / weight**2
         seen, expected = (blurred(weight * each, np.maximum(widths, 1)) for each in (detail**2, chance))
-        fit += detail * np.maximum(1 - SIGNIFICANT * expected / (seen + 1e-30), 0)
+        fit += detail * np.maximum(1 - BELIEVED_DETAIL * expected / (seen + 1e-30), 0)
     return fit

@@ -18,8 +18,8 @@ from seisdict.patches.blend import kaiser
 from seisdict.patches.grid import Grid
 from seisdict.transforms.short_time import ShortTime
 
-WIDTH, STEP = 12, 8
-BLOCK_COEFFICIENTS = 1 << 16
+WIDTH, STEP = 12, 8  # traces in a window and between windows, on each axis: events stay nearly plane
+BLOCK_COEFFICIENTS = 1 << 16  # that are decomposed together, in the cache
 MIRROR = 0.5  # weight of the reversed, conjugated window, which holds the same plane waves
 
 

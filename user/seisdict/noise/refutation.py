@@ -11,15 +11,15 @@ from seisdict.base.arrays import Array
 from seisdict.noise.cells import live_windows
 from seisdict.noise.model import Noise, at_frequencies
 
-PIECE, REACH = 24, 12  # samples in a piece, and in the longest delay
+PIECE, LONGEST_DELAY = 24, 12  # samples in a piece, and in the longest delay
 PAIRS = 600  # of pieces that are compared
 BEST_SHARE = 0.05  # of the pieces, since crossing events spoil the others
 REFUTED = 0.75  # power left of the data, over that left of the noise alone
-LOUD = 0.5  # times the noise's power, from which a piece is not just a quiet place
+LOUD_PIECE = 0.5  # times the noise's power, from which a piece is not just a quiet place
 
 
 def refuted(noise: Noise, data: Array, live: Array) -> bool:
-    length = PIECE + 2 * REACH
+    length = PIECE + 2 * LONGEST_DELAY
     if noise.sigma == 0 or data.shape[-1] < length:
         return False
     axis = max(range(data.ndim - 1), key=lambda each: (data.shape[each] > 2, each))
@@ -43,9 +43,9 @@ def _pairs_of(noise: Noise, axis: int, length: int) -> Array:
 
 def _unexplained(pairs: Array) -> float:
     """The power that the best delay and scale of the neighbour leave in the best of the loud pieces."""
-    pieces = pairs[:, 0, REACH:-REACH]
+    pieces = pairs[:, 0, LONGEST_DELAY:-LONGEST_DELAY]
     power = np.mean(pieces**2, axis=-1)
-    loud = (power > LOUD) & (power < 1e12)
+    loud = (power > LOUD_PIECE) & (power < 1e12)
     if not loud.any():
         return np.inf
     delayed = sliding_window_view(pairs[loud, 1].astype(np.float64), PIECE, -1)

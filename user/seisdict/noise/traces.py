@@ -14,26 +14,26 @@ from seisdict.noise.smoothing import block_sums, blurred, median_of_neighbours
 BLOCK = 16  # samples whose errors are taken to be related
 NEIGHBOURS = 4  # traces either side that a trace's amplitude is compared with
 SHRINKAGE = 0.66  # power of a trace's excess noise that it is divided by: 0.5 evens it, 1 is Wiener's
-NEGLIGIBLE = 30.0  # scatter over noise, beyond which no residual shows the noise
+HIDING_SCATTER = 30.0  # scatter over noise, beyond which no residual shows the noise
 AROUND = 8  # traces either side that show the bias of a prediction
-FEWEST_TRACES = 6
+FEWEST_COMPARED = 6  # traces, without which there is no usual one
 UNEVEN = 1.6  # ratio of amplitudes, before any prediction, beyond which a trace is unlike its neighbours
-EVEN = 0.12  # log amplitude by which the noise of like traces differs
-WORTHWHILE = 0.04  # share of the residual that statics or scales must explain
+LIKE_LOUDNESS = 0.12  # log amplitude by which the noise of like traces differs
+WORTH_FITTING = 0.04  # share of the residual that statics or scales must explain
 MISFIT = 0.1  # share of the predicted power that is taken to be wrong, so that loud events do not decide
 LONGEST_STATIC, STATIC_STEP = 10.0, 0.5  # samples, for a usual wavelet
 WIDEST_SCALE = 2.0  # ratio by which a scale may differ from what the amplitudes show
 MOSTLY_NOISE = 1.7  # times the noise, up to which a residual is taken to hold no signal
 SAMPLED_TRACES = 32  # that give the usual spectrum
 REVERSED = 0.7  # worth of a reversed match, which half a period of delay can mimic
-RARE = 0.01  # chance of a reversed polarity, or of a static far beyond the others
+OUTLIER_CHANCE = 0.01  # chance of a reversed polarity, or of a static far beyond the others
 
 
 def relative_amplitudes(data: Array, live: Array) -> Array | None:
     """Each trace's amplitude over its neighbours', where it clearly differs; None if it nowhere does."""
     counts = block_sums(live, 2 * BLOCK)
     alive = counts.any(axis=-1)
-    if alive.sum() < FEWEST_TRACES:
+    if alive.sum() < FEWEST_COMPARED:
         return None
     energy = (block_sums(data, 2 * BLOCK, data) / np.maximum(counts, 1))[alive].astype(np.float32)
     usual = median_of_neighbours(energy, NEIGHBOURS)
@@ -48,7 +48,7 @@ def relative_amplitudes(data: Array, live: Array) -> Array | None:
 
 
 @dataclass(frozen=True, eq=False)
-class Traces:
+class TraceTerms:
     """Each field broadcasts to the data, and is 0, 1 and 1 where traces do not differ."""
 
     statics: Array | float = 0.0  # samples
@@ -64,9 +64,9 @@ class Traces:
         noise: Noise,
         stretch: float,
         amplitudes: Array | None,
-    ) -> "Traces":
+    ) -> "TraceTerms":
         """Each is drawn towards its usual value as far as the evidence for it is poor."""
-        if np.count_nonzero(live.any(axis=-1)) < FEWEST_TRACES or data.shape[-1] < 2 * BLOCK:
+        if np.count_nonzero(live.any(axis=-1)) < FEWEST_COMPARED or data.shape[-1] < 2 * BLOCK:
             return cls()
         predicted = predicted * live
         floor = noise.sigma**2 * (1 + np.mean(noise.scatter))
@@ -150,7 +150,7 @@ class _Regression:
             bias,
             variance,
             chance,
-            bool(explained > max(WORTHWHILE * np.sum(counted * total), 4 * scatter)),
+            bool(explained > max(WORTH_FITTING * np.sum(counted * total), 4 * scatter)),
         )
 
 
@@ -161,16 +161,18 @@ def _statics(data: Array, weighted: Array, misfit: Array, stretch: float) -> tup
     waves = np.exp(2j * np.pi * np.outer(np.fft.rfftfreq(data.shape[-1]), lags)).astype(np.complex64)
     correlation = ((np.fft.rfft(data) * np.fft.rfft(weighted).conj()) @ waves).real * (2 / data.shape[-1])
     evidence = correlation / (misfit + 1e-9)
-    evidence = np.maximum(evidence, np.log(RARE) - REVERSED * evidence)
+    evidence = np.maximum(evidence, np.log(OUTLIER_CHANCE) - REVERSED * evidence)
     spread = lags[-1] / 3
     for _ in range(6):
-        belief = evidence + np.logaddexp(-0.5 * (lags / spread) ** 2, np.log(RARE * spread / lags[-1]))
+        belief = evidence + np.logaddexp(
+            -0.5 * (lags / spread) ** 2, np.log(OUTLIER_CHANCE * spread / lags[-1])
+        )
         best = belief[..., 1:-1].argmax(axis=-1, keepdims=True) + 1
         before, at, after = (np.take_along_axis(belief, best + side, -1) for side in (-1, 0, 1))
         bend = np.maximum(2 * at - before - after, (step / spread) ** 2)
         statics = lags[best] + step * np.clip((after - before) / (2 * bend), -1, 1)
         spread = float(np.sqrt(np.mean(np.minimum(statics**2, 9 * spread**2) + step**2 / bend)))
-    reversed_ = np.take_along_axis(correlation / (misfit + 1e-9), best, -1) < np.log(RARE) / 2
+    reversed_ = np.take_along_axis(correlation / (misfit + 1e-9), best, -1) < np.log(OUTLIER_CHANCE) / 2
     return statics.astype(np.float32), np.where(reversed_, -1, 1).astype(np.float32)
 
 
@@ -200,7 +202,7 @@ def _noise_share(residual: Array, live: Array, noise: Noise) -> Array:
 
 def _loudness(residual: Array, live: Array, noise: Noise, needed: bool) -> Array | float:
     """It is read at the frequencies where the residual is noise, and not signal that was missed."""
-    if np.mean(noise.scatter) > NEGLIGIBLE:
+    if np.mean(noise.scatter) > HIDING_SCATTER:
         return 1.0
     if (share := _noise_share(residual, live, noise)).min() < 1:
         residual = np.fft.irfft(np.fft.rfft(residual) * share**2, residual.shape[-1]) * live
@@ -211,7 +213,11 @@ def _loudness(residual: Array, live: Array, noise: Noise, needed: bool) -> Array
         return 1.0
     logs, error = _median_and_error(0.5 * np.log(energy + ~seen), seen)
     logs, error = (logs - np.median(logs[alive])) * alive, np.maximum(error, np.median(error[alive]))
-    if not needed and np.mean(np.expm1(2 * np.clip(logs, 0, 5)) * (logs > EVEN + 3 * error)) < WORTHWHILE / 2:
+    if (
+        not needed
+        and np.mean(np.expm1(2 * np.clip(logs, 0, 5)) * (logs > LIKE_LOUDNESS + 3 * error))
+        < WORTH_FITTING / 2
+    ):
         return 1.0
     logs *= np.maximum(1 - error**2 / (logs**2 + 1e-30), 0)
     return np.exp(np.clip(logs, -14, 14)).astype(np.float32)[..., None]

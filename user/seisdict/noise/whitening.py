@@ -8,7 +8,7 @@ from seisdict.base.arrays import Array
 from seisdict.noise.model import Noise, at_frequencies
 from seisdict.transforms.wavenumbers import WholeSpectrum
 
-LOUDEST = 4.0  # the most that the residual is amplified, since it holds some signal too
+MOST_AMPLIFIED = 4.0  # the most that the residual is amplified, since it holds some signal too
 BANDS = 33  # frequencies at which the level of the whitened noise is set
 
 
@@ -49,7 +49,7 @@ class Whitening:
         gain = np.sqrt(even.power(whole.frequencies) / (power + np.float32(1e-30)))
         signal *= np.sqrt(np.minimum(gain, 1))
         faded = whole.inverse(signal)
-        noisy = faded + whole.inverse(residual * np.minimum(gain, LOUDEST))
+        noisy = faded + whole.inverse(residual * np.minimum(gain, MOST_AMPLIFIED))
         return cls(noisy, faded, even, whole, np.minimum(1 / gain, 1) ** 0.5, pilot)
 
     def restored(self, estimate: Array) -> Array:

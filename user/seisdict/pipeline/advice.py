@@ -9,12 +9,12 @@ from seisdict.noise.smoothing import block_sums
 from seisdict.options.common import Options
 from seisdict.pipeline.gather import Gather
 
-FEWEST_TRACES = 32  # with fewer, any flat event would pass for a common waveform
+FEWEST_CHANNELS = 32  # with fewer, any flat event would pass for a common waveform
 SAMPLED = 32  # traces, or windows, that are looked at
 WIDTH, LENGTH = 16, 64  # traces and samples in a window
 COMMON_SHARE, STEEP_SHARE = 0.15, 0.25  # of the energy, from which the user is told
 STEEP = 3.0  # samples a trace, beyond which events of low frequency look like ground roll
-UNDECIDED = 0.05  # share of the energy that may be noise but was left in, from which the user is told
+LEFT_IN_SHARE = 0.05  # share of the energy that may be noise but was left in, from which the user is told
 
 
 def advise(gather: Gather, estimate: Array, options: Options) -> None:
@@ -24,14 +24,14 @@ def advise(gather: Gather, estimate: Array, options: Options) -> None:
     if options.steepest is None and _steep_share(estimate, gather.live) > STEEP_SHARE:
         warn("much of the result is steep and of low frequency; if that is ground roll, give steepest=")
     noise = gather.noise
-    if noise and noise.doubtful and noise.sigma**2 * (np.mean(noise.scatter) - 1) > UNDECIDED:
+    if noise and noise.doubtful and noise.sigma**2 * (np.mean(noise.scatter) - 1) > LEFT_IN_SHARE:
         warn("the noise could not be told from the signal, so little was removed; give noise= or sigma=")
 
 
 def _common_share(data: Array) -> float:
     """What two halves of the traces have in common at most times, so that a few flat beds do not count."""
     traces = data.reshape(-1, data.shape[-1])
-    if len(traces) < FEWEST_TRACES:
+    if len(traces) < FEWEST_CHANNELS:
         return 0.0
     traces = traces[:: -(-len(traces) // SAMPLED)]
     first, second = (np.median(half, axis=0) for half in np.array_split(traces, 2))

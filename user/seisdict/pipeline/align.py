@@ -13,18 +13,18 @@ from seisdict.noise.estimate import estimate_noise
 from seisdict.noise.measure import measured_again
 from seisdict.noise.model import Noise
 from seisdict.noise.rough import from_neighbours, rough_estimate
-from seisdict.noise.traces import Traces, relative_amplitudes
+from seisdict.noise.traces import TraceTerms, relative_amplitudes
 from seisdict.options.common import Options
 from seisdict.pipeline.gather import Gather, noise_of
 
-ROUNDS = {"best": 4, "fast": 2}  # of predicting the traces and fitting them to that
+FITTING_ROUNDS = {"best": 4, "fast": 2}  # of predicting the traces and fitting them to that
 SOME_SCATTER = 0.1  # of the noise's power, above which the rough estimate would hide the traces' differences
 
 
 @dataclass(frozen=True, eq=False)
 class Aligned:
     data: Array
-    traces: Traces
+    traces: TraceTerms
     noise: Noise
     sigma: float  # of the noise as it was, with its bursts and loud traces
     stretch: float  # of windows and patches in time
@@ -46,19 +46,19 @@ def aligned(gather: Gather, options: Options) -> Aligned:
             even, data = quiet, quiet * louder
             erratic = rms(gather.data - data, live)
 
-    def fitted(predicted: Array, noise: Noise) -> Traces:
-        traces = Traces.fit(data, live, predicted, noise, stretch, amplitudes)
+    def fitted(predicted: Array, noise: Noise) -> TraceTerms:
+        traces = TraceTerms.fit(data, live, predicted, noise, stretch, amplitudes)
         return traces if options.sigma is None else replace(traces, loudness=1.0)
 
     # The rough estimate is needed anyway, and shows whether the traces are worth a closer look.
-    unaligned = Aligned(data, Traces(), noise, float(np.hypot(noise.sigma, erratic)), stretch, None)
+    unaligned = Aligned(data, TraceTerms(), noise, float(np.hypot(noise.sigma, erratic)), stretch, None)
     if amplitudes is None and np.mean(noise.scatter) <= SOME_SCATTER:
         unaligned = replace(unaligned, rough=(rough := rough_estimate(data, noise, stretch, highest)))
         if fitted(rough, noise).alike:
             return unaligned
 
     blind = options.sigma is None and gather.noise_sample is None
-    for _ in steps(range(ROUNDS[options.preset])):
+    for _ in steps(range(FITTING_ROUNDS[options.preset])):
         predicted = from_neighbours(even, noise, stretch)
         if (traces := fitted(predicted, noise)).alike:
             return unaligned

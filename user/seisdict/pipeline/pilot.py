@@ -8,7 +8,7 @@ from seisdict.base.arrays import Array
 from seisdict.noise.local_fourier import fourier_pass
 from seisdict.noise.model import Noise
 from seisdict.noise.rough import rough_estimate, stretched
-from seisdict.noise.traces import Traces
+from seisdict.noise.traces import TraceTerms
 from seisdict.noise.whitening import Whitening
 from seisdict.options.common import Options
 from seisdict.pipeline.align import aligned
@@ -24,7 +24,7 @@ class Piloted:
     sigma: float  # of the gather's noise, without it
     stretch: float  # of patches in time
     pilot: Array
-    traces: Traces = field(default_factory=Traces)
+    traces: TraceTerms = field(default_factory=TraceTerms)
     whitening: Whitening | None = None
 
     def guided_by(self, pilot: Array) -> "Piloted":

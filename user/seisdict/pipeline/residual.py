@@ -5,11 +5,14 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.noise.smoothing import block_sums, blurred, on_samples
 
-BLOCK = 4  # samples or traces that are summed before smoothing
-WIDTHS = (12.0, 2.0)  # traces, shared among the axes, and samples: about one event in one patch
-CLEAR = 1.5  # times the noise's power, from which the result is taken to hold an event
+LEAK_BLOCK = 4  # samples or traces that are summed before smoothing
+LEAK_WIDTHS = (12.0, 2.0)  # traces, shared among the axes, and samples: about one event in one patch
+EVENT_POWER = 1.5  # times the noise's power, from which the result is taken to hold an event
 RETURNED = 0.8  # share of the leak; the rest of it is noise that the shrinkage kept
-SHORT_BLOCK, LOUDEST = 16, 3.0  # samples, and the times its mean power that noise seldom exceeds in so many
+SHORT_BLOCK, LOUDEST_NOISE = (
+    16,
+    3.0,
+)  # samples, and the times its mean power that noise seldom exceeds in so many
 MADE_UP_BLOCK = 48  # samples
 MADE_UP = (1.5, 2.5)  # power removed over power recorded, between which the input comes to be kept
 
@@ -19,19 +22,19 @@ def with_leak_returned(data: Array, estimate: Array, sigma: float) -> Array:
 
     It is the local orthogonalization of Chen and Fomel (2015, Geophysics 80, WD1).
     """
-    widths = np.array([WIDTHS[0] / (data.ndim - 1)] * (data.ndim - 1) + [WIDTHS[1]]) / BLOCK
-    starts = [np.arange(0, length, BLOCK) for length in data.shape]
+    widths = np.array([LEAK_WIDTHS[0] / (data.ndim - 1)] * (data.ndim - 1) + [LEAK_WIDTHS[1]]) / LEAK_BLOCK
+    starts = [np.arange(0, length, LEAK_BLOCK) for length in data.shape]
 
     def around(first: Array, second: Array) -> Array:
-        sums = block_sums(first, BLOCK, second)
+        sums = block_sums(first, LEAK_BLOCK, second)
         for axis in range(data.ndim - 1):
             sums = np.add.reduceat(sums, starts[axis], axis)
         return blurred(sums, widths)
 
     power, leak = around(estimate, estimate), around(estimate, data - estimate)
-    clear = CLEAR * sigma**2 * BLOCK**data.ndim * blurred(np.ones_like(power), widths)
+    clear = EVENT_POWER * sigma**2 * LEAK_BLOCK**data.ndim * blurred(np.ones_like(power), widths)
     boost = RETURNED * np.maximum(leak, 0) * power / (power**2 + clear**2 + 1e-300)
-    return estimate * on_samples(1 + boost, [each + (BLOCK - 1) / 2 for each in starts], data.shape)
+    return estimate * on_samples(1 + boost, [each + (LEAK_BLOCK - 1) / 2 for each in starts], data.shape)
 
 
 def within_the_noise(data: Array, estimate: Array, sigma: float) -> Array:
@@ -39,7 +42,7 @@ def within_the_noise(data: Array, estimate: Array, sigma: float) -> Array:
     residual = data - estimate
     power = block_sums(residual, SHORT_BLOCK, residual) / SHORT_BLOCK
     return _with_shares(
-        estimate, residual, np.maximum(1 - LOUDEST * sigma**2 / (power + 1e-30), 0), SHORT_BLOCK
+        estimate, residual, np.maximum(1 - LOUDEST_NOISE * sigma**2 / (power + 1e-30), 0), SHORT_BLOCK
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 
-MARGIN = 16  # samples or traces at each edge, so that a filter does not carry one edge round to the other
+MIRRORED = 16  # samples or traces at each edge, so that a filter does not carry one edge round to the other
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class WholeSpectrum:
 
         padding = [(0, 0)] * len(self.shape)
         for axis in (*self.axes, -1):
-            before = min(MARGIN, self.shape[axis] // 2)
+            before = min(MIRRORED, self.shape[axis] // 2)
             padding[axis] = (
                 before,
                 next_fast_len(self.shape[axis] + 2 * before, True) - self.shape[axis] - before,

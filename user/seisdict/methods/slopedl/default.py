@@ -19,7 +19,7 @@ from seisdict.pipeline.steps import recover_by_default
 from seisdict.sparse.dictionary import Dictionary
 
 PILOT_SHARE = 0.5  # of a denoised result
-BLOCK, APART = (
+BLOCK, STRAY_POWER = (
     16,
     0.5,
 )  # samples, and the share of the noise's power from which atoms that stray lose their say
@@ -101,7 +101,7 @@ class _SlopeLearner:
         estimate = model.predicted(start.data, traces_with(usable), 1)
         self._saved = model.dictionary()
         apart = estimate - start.pilot
-        power = block_sums(apart, BLOCK, apart) / (BLOCK * APART * start.noise.sigma**2 + 1e-30)
+        power = block_sums(apart, BLOCK, apart) / (BLOCK * STRAY_POWER * start.noise.sigma**2 + 1e-30)
         shares = np.repeat((1 - PILOT_SHARE) / (1 + power**2), BLOCK, -1)[:, : apart.shape[-1]]
         return start.pilot + shares.astype(np.float32) * apart
 
