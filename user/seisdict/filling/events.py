@@ -28,23 +28,25 @@ def by_events(recorded: Recorded, targets: Array, noise: Noise, band: SignalBand
     stretches = -(-samples // STRETCH)
     padding = [(0, 0), (0, stretches * STRETCH - samples)]
 
-    def fit(window: Window) -> tuple[Array, Array, Array]:
-        pursuit = Pursuit(
-            recorded.some(window.chosen), targets[window.reached], period, SURE_NOISE * noise.sigma**2
-        )
+    def fit(window: Window) -> tuple[Array, Array, Array, Array]:
+        floor = SURE_NOISE * noise.sigma**2
+        pursuit = Pursuit(recorded.some(window.chosen), targets[window.reached], period, floor)
         pursuit.run(in_time, scanned)
         traces, unsure = pursuit.predicted()
         left = np.pad(np.mean(pursuit.left**2, axis=0, keepdims=True), padding).reshape(stretches, -1)
         misfit = np.convolve(left.mean(axis=1), [1, 2, 2, 2, 1])[2:-2]
         energies = np.bincount(pursuit.events.undecided, pursuit.events.energies, 2)
-        return np.pad(traces, padding), 1 / np.outer(unsure, misfit + 1e-3 * misfit.mean() + 1e-12), energies
+        return np.pad(traces, padding), unsure, misfit + 1e-3 * misfit.mean() + 1e-12, energies
 
-    windows = windows_of(
-        recorded, targets, TRACES[recorded.axes], FAST_OVERLAP if fast else OVERLAP[recorded.axes]
-    )
+    overlap = FAST_OVERLAP if fast else OVERLAP[recorded.axes]
+    windows = windows_of(recorded, targets, TRACES[recorded.axes], overlap)
     blend, energies = Blend(len(targets), stretches * STRETCH, stretches), np.zeros(2)
-    for window, (traces, weights, found) in zip(steps(windows, 0.4), in_parallel(fit, windows), strict=True):
-        blend.add(window, traces, weights)
+    sureness = np.full(len(targets), 1e-6)
+    fits = zip(steps(windows, 0.4), in_parallel(fit, windows), strict=True)
+    for window, (traces, unsure, misfit, found) in fits:
+        blend.add(window, traces, 1 / np.outer(unsure, misfit))
+        sureness[window.reached] += 1 / unsure
         energies += found
     mean, spread = blend.mean_and_spread()
-    return Prediction(mean[:, :samples], spread / samples, float(energies[1] / (energies.sum() + 1e-30)))
+    unsure, undecided = np.median(sureness) / sureness, float(energies[1] / (energies.sum() + 1e-30))
+    return Prediction(mean[:, :samples], spread / samples, unsure, undecided)

@@ -198,6 +198,7 @@ class Blend:
 class Prediction:
     traces: Array  # one for each target
     spread: Array  # the variance of each among the windows that predicted it
+    unsure: Array | float = 1.0  # how much more its place magnifies errors than one among the recorded traces
     undecided: float = 0.0  # the share of the energy whose alias would fit the recorded traces as well
 
     @classmethod

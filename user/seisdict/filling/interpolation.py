@@ -27,10 +27,11 @@ SPACED = {
     3: 64,
     4: 81,
 }  # traces over which the usual spacing is measured, by the number of axes
-# Of the expected error; these four are fitted to real errors, which benchmarks/trust.py measures.
+# Of the expected error; these are fitted to real errors, which benchmarks/trust.py measures.
 TRIAL_DEPTH = 1.3  # spacings at which as much is missed as in the trial
-FADING_DEPTH = (8, 35)  # spacings over which a prediction is lost: of kriging, and of events that explain all
+FADING_DEPTH = (6, 35)  # spacings over which a prediction is lost: of kriging, and of events that explain all
 ERROR_BY_SPREAD = 2.5  # windows share traces, so they agree better with each other than with the truth
+MOST_UNSURE = 8  # beyond it a place is in a hole, and its depth tells more
 LEAST_SIGNAL = 0.05  # share of a trace's power
 
 
@@ -75,7 +76,7 @@ def interpolated(
         warn("the traces are too far apart to tell some events from their aliases; check the steep ones")
     power = np.einsum("it,it->i", recorded.traces, recorded.traces) / recorded.traces.shape[1]
     signal = np.maximum(power - trial.noise, LEAST_SIGNAL * power)[nearest]
-    variance = _variance(signal, depth, made.spread, trial, undecided)
+    variance = _variance(signal, depth, made, trial, undecided)
     return Interpolated(made.traces, variance if denoising else variance + np.float32(trial.noise), trial)
 
 
@@ -89,18 +90,19 @@ def _mixed(events: Prediction, kriged: Prediction, shares: Array, depth: Array) 
     )
     shares = (shares * odds / (shares * odds + (1 - shares))).astype(np.float32)
     traces = kriged.traces + shares[:, None] * (events.traces - kriged.traces)
-    return Prediction(traces, shares * events.spread + (1 - shares) * kriged.spread, events.undecided)
+    return Prediction(traces, shares * events.spread + (1 - shares) * kriged.spread, 1.0, events.undecided)
 
 
-def _variance(signal: Array, depth: Array, spread: Array, trial: Trial, undecided: float) -> Array:
+def _variance(signal: Array, depth: Array, made: Prediction, trial: Trial, undecided: float) -> Array:
     """The share of the `signal` that the trial missed, more with depth, and what the windows differ by.
 
-    Few windows cover a trace, so their spread there is averaged with its usual share of the signal.
+    Few windows cover a trace, so their spread there counts less than its usual share of the signal.
     """
+    beyond = np.maximum(depth - 1, 0) / FADING_DEPTH[trial.explained]
     missed = 0 if trial.explained else np.minimum(trial.missed * np.sqrt(depth / TRIAL_DEPTH), 1)
-    kept = (1 - missed) * (1 - undecided) * np.exp(-((depth / FADING_DEPTH[trial.explained]) ** 2))
-    usual = signal * spread.sum() / (signal.sum() + 1e-30)
-    return (signal * (1 - kept) + ERROR_BY_SPREAD * (spread + usual) / 2).astype(np.float32)
+    kept = (1 - missed) * (1 - undecided) * np.exp(-(beyond**2))
+    usual = signal * made.spread.sum() / (signal.sum() + 1e-30) * np.minimum(made.unsure, MOST_UNSURE)
+    return (signal * (1 - kept) + ERROR_BY_SPREAD * (made.spread + 3 * usual) / 4).astype(np.float32)
 
 
 def _depths(recorded: Recorded, targets: Array) -> tuple[Array, Array]:

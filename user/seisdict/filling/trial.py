@@ -112,7 +112,7 @@ def _repetition(traces: Array) -> float:
     """The highest correlation of the traces with themselves a period later. At 1, any alias fits them."""
     samples = traces.shape[1]
     power = np.sum(np.abs(np.fft.rfft(traces, 2 * samples)) ** 2, axis=0)
-    energy = np.sum(traces**2, axis=0, dtype=np.float64)
+    energy = np.einsum("it,it->t", traces, traces, dtype=np.float64)
     overlapping = np.sqrt(np.cumsum(energy)[::-1] * np.cumsum(energy[::-1])[::-1]) + 1e-30
     by_lag = (np.fft.irfft(power)[:samples] / overlapping)[: samples // 3 + 1]
     return float(by_lag[np.maximum.accumulate(by_lag < 0)].max(initial=0))
