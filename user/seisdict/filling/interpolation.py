@@ -21,12 +21,7 @@ HOLE = (1.5, 3.5)  # usual spacings from the nearest trace, between which a gap 
 EVENTS_IN_HOLES = 0.35  # their least share there, where kriging fades; all if they explain the data
 KEPT_NOISE = 0.5  # of its level, for kriging among traces that are kept: some of it can be predicted too
 UNDECIDED = 0.25  # share of the energy from which a tie between aliases is worth a warning
-SPACED = {
-    1: 12,
-    2: 28,
-    3: 64,
-    4: 81,
-}  # traces over which the usual spacing is measured, by the number of axes
+SPACED = {1: 12, 2: 28, 3: 64, 4: 81}  # traces that give the usual spacing, by the number of axes
 # Of the expected error; these are fitted to real errors, which benchmarks/trust.py measures.
 TRIAL_DEPTH = 1.3  # spacings at which as much is missed as in the trial
 FADING_DEPTH = (6, 35)  # spacings over which a prediction is lost: of kriging, and of events that explain all
@@ -85,9 +80,8 @@ def _mixed(events: Prediction, kriged: Prediction, shares: Array, depth: Array) 
     faults, and on an alias they agree.
     """
     floor = 1e-3 * np.mean(events.spread + kriged.spread) + 1e-30
-    odds = ((kriged.spread + floor) / (events.spread + floor)) ** (
-        np.interp(depth, HOLE, (1, 0)) * (shares <= 0.5)
-    )
+    say = np.interp(depth, HOLE, (1, 0)) * (shares <= 0.5)
+    odds = ((kriged.spread + floor) / (events.spread + floor)) ** say
     shares = (shares * odds / (shares * odds + (1 - shares))).astype(np.float32)
     traces = kriged.traces + shares[:, None] * (events.traces - kriged.traces)
     return Prediction(traces, shares * events.spread + (1 - shares) * kriged.spread, 1.0, events.undecided)

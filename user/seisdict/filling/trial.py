@@ -46,6 +46,7 @@ class Trial:
         truth, shown = block.traces[withheld], block.some(~withheld)
         if not truth.any():
             return cls(chosen, times, block, withheld, truth, float(recorded.axes > 2), False, 0.0, 0.0)
+
         # Aliases show only where traces are wanted, so some such places are predicted too.
         inside = (targets >= block.places.min(axis=0)) & (targets <= block.places.max(axis=0))
         among = np.random.default_rng(0).permutation(targets[inside.all(axis=1)])[: 2 * len(chosen)]
@@ -57,6 +58,8 @@ class Trial:
         explained, mostly = (bool(missed <= each * np.mean(predicted**2)) for each in (EXPLAINED, MOSTLY))
         between = _between_even_steps(block.places, among)
         share, undecided = 1.0, max(events.undecided, float(between and _repetition(fitted) > REPEATING))
+
+        # Kriging cannot span more than two axes between nodes, and on a line it is cheap enough to try.
         if recorded.axes == 1 or not (explained or (recorded.axes > 2 and not recorded.on_nodes)):
             kriged = by_kriging(shown, block.places[withheld], noise, band, recorded.axes > 1).traces
             share = best_share(truth, kriged, predicted)
@@ -98,12 +101,9 @@ def _between_even_steps(places: Array, targets: Array) -> bool:
     """Whether the traces are evenly spaced along an axis on which some targets lie between them."""
     for along, wanted in zip(places.T, targets.T, strict=True):
         steps = np.diff(np.unique(along))
-        if (
-            len(steps)
-            and np.abs(steps / steps.min() - np.rint(steps / steps.min())).max() < EVEN < steps.min()
-        ):
-            turns = (wanted - along.min()) / steps.min()
-            if (np.abs(turns - np.rint(turns)) > EVEN).any():
+        if len(steps) and (step := steps.min()) > EVEN:
+            off, between = (np.abs(((each - along[0]) / step + 0.5) % 1 - 0.5) for each in (along, wanted))
+            if off.max() < EVEN < between.max(initial=0):
                 return True
     return False
 
