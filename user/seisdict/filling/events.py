@@ -16,6 +16,7 @@ TRACES, OVERLAP = {1: 18, 2: 90, 3: 250, 4: 800}, {1: 2.5, 2: 2, 3: 1.6, 4: 1.4}
 FAST_OVERLAP = 1.3
 SLOT = 7  # periods in which events are looked for together
 SCANNED = (0.35, 1.5)  # times the central frequency
+LEAK = 0.2  # for each axis: the share of a stack's variance that errs alike in every window
 STRETCH = 16  # samples for which a window has one weight
 LONGEST_PERIOD = 64  # samples; beyond it waveforms would only grow dear
 
@@ -34,19 +35,20 @@ def by_events(recorded: Recorded, targets: Array, noise: Noise, band: SignalBand
         pursuit.run(in_time, scanned)
         traces, unsure = pursuit.predicted()
         left = np.pad(np.mean(pursuit.left**2, axis=0, keepdims=True), padding).reshape(stretches, -1)
-        misfit = np.convolve(left.mean(axis=1), [1, 2, 2, 2, 1])[2:-2]
+        misfit = np.convolve(left.mean(axis=1), np.array([1, 2, 2, 2, 1]) / 8)[2:-2]
         energies = np.bincount(pursuit.events.undecided, pursuit.events.energies, 2)
         return np.pad(traces, padding), unsure, misfit + 1e-3 * misfit.mean() + 1e-12, energies
 
     overlap = FAST_OVERLAP if fast else OVERLAP[recorded.axes]
     windows = windows_of(recorded, targets, TRACES[recorded.axes], overlap)
     blend, energies = Blend(len(targets), stretches * STRETCH, stretches), np.zeros(2)
-    sureness = np.full(len(targets), 1e-6)
+    sureness, leaked = np.full(len(targets), 1e-6), np.zeros(len(targets))
     fits = zip(steps(windows, 0.4), in_parallel(fit, windows), strict=True)
     for window, (traces, unsure, misfit, found) in fits:
         blend.add(window, traces, 1 / np.outer(unsure, misfit))
         sureness[window.reached] += 1 / unsure
+        leaked[window.reached] += LEAK * recorded.axes * misfit.mean() / len(window.chosen) / unsure
         energies += found
     mean, spread = blend.mean_and_spread()
     unsure, undecided = np.median(sureness) / sureness, float(energies[1] / (energies.sum() + 1e-30))
-    return Prediction(mean[:, :samples], spread / samples, unsure, undecided)
+    return Prediction(mean[:, :samples], spread / samples + leaked / sureness, unsure, undecided)
