@@ -32,7 +32,9 @@ PICTURES = {
         Recipe("cdp700.su", datasets.midpoint, {}),
     ],
     "marine": [Recipe("viking_small.segy", datasets.viking, {})],
-    "fibre": [Recipe("forge0723.bin", datasets.forge, {"reject": "common", "noise": slice(0, 80), "strength": 0.6})],
+    "fibre": [
+        Recipe("forge0723.bin", datasets.forge, {"reject": "common", "noise": slice(0, 80), "strength": 0.6})
+    ],
 }
 
 
