@@ -19,6 +19,7 @@ EXPLAINED, MOSTLY, NOISE_MARGIN = 0.01, 0.04, 1.15
 ALIAS_BONUS = 2.2  # on the share of the events
 EVEN = 0.1  # share of a step by which evenly spaced traces may be off
 REPEATING = 0.985  # correlation from one period to the next, at which the band is too narrow to tell aliases
+MOST_OF_ANOTHER = 0.4  # share of a third predictor, which has learned from the withheld traces too
 SLIGHT = 0.2  # a smaller share is not worth a predictor's time
 WORTHWHILE = 0.97  # share of the error on withheld traces that a second predictor must bring it under
 
@@ -62,7 +63,7 @@ class Trial:
         # Kriging cannot span more than two axes between nodes, and on a line it is cheap enough to try.
         if recorded.axes == 1 or not (explained or (recorded.axes > 2 and not recorded.on_nodes)):
             kriged = by_kriging(shown, block.places[withheld], noise, band, recorded.axes > 1).traces
-            share = best_share(truth, kriged, predicted)
+            share = _best_share(truth, kriged, predicted)
             if not mostly:  # withholding widens the gaps, which flatters events that fit poorly
                 share **= 3
             elif recorded.axes > 1 or between:
@@ -83,16 +84,22 @@ class Trial:
         return float(min(error / power, 1))
 
     def share_of(self, other: Array) -> float:
-        """How much of an `other` prediction of the withheld traces is worth mixing in."""
-        share = best_share(self.block.traces[self.withheld], self.predicted, other)
+        """How much of an `other` prediction by events is worth mixing in; on rough data it is flattered."""
+        share = _nearest_share(self.block.traces[self.withheld], self.predicted, other)
+        share = min(share if self.share > 0.5 else share**3, MOST_OF_ANOTHER)
         return share if share >= SLIGHT else 0.0
 
 
-def best_share(truth: Array, first: Array, second: Array) -> float:
-    """The share of `second` in the mix that is nearest the `truth`; 0 or 1 where one alone is as good."""
+def _nearest_share(truth: Array, first: Array, second: Array) -> float:
+    """The share of `second` in the mix that is nearest the `truth`."""
     change = (second - first).astype(np.float64)
-    share = float(np.clip(np.vdot(truth - first, change) / (np.vdot(change, change) + 1e-30), 0, 1))
-    errors = {each: np.sum((truth - first - each * change) ** 2) for each in (0.0, 1.0, share)}
+    return float(np.clip(np.vdot(truth - first, change) / (np.vdot(change, change) + 1e-30), 0, 1))
+
+
+def _best_share(truth: Array, first: Array, second: Array) -> float:
+    """That share, or 0 or 1 where one alone is as good."""
+    share = _nearest_share(truth, first, second)
+    errors = {each: np.sum((truth - first - each * (second - first)) ** 2) for each in (0.0, 1.0, share)}
     alone = 0.0 if WORTHWHILE * errors[0.0] <= errors[1.0] else 1.0
     return share if errors[share] < WORTHWHILE * errors[alone] else alone
 
