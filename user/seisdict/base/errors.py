@@ -19,5 +19,4 @@ def warn(line: str) -> None:
     ours = [
         level for level, (frame, _) in frames if frame.f_globals.get("__name__", "").startswith("seisdict.")
     ]
-    # Bytes of the user's that are not text would break any log that the line goes to.
-    warnings.warn(line.encode(errors="backslashreplace").decode(), SeisdictWarning, stacklevel=max(ours) + 1)
+    warnings.warn(line, SeisdictWarning, stacklevel=max(ours) + 1)
