@@ -149,3 +149,11 @@ def test_threads_change_no_byte():
     one, three = (regularised(traces, places, (30, 30), denoise=True, threads=n) for n in (1, 3))
     np.testing.assert_array_equal(one.data, three.data)
     np.testing.assert_array_equal(one.error, three.error)
+
+
+@pytest.mark.parametrize("nodes", [(60,), (16, 16), (4, 4, 6, 6)])
+@pytest.mark.parametrize("kept", [0.5, 0.95])
+@pytest.mark.parametrize("sigma", [0, 0.001])
+def test_denoising_does_not_spoil_the_fill_of_clean_data(nodes, kept, sigma):
+    clean, known = on_nodes(nodes), np.random.default_rng(0).random(nodes) < kept
+    assert snr(clean, seisdict.mcddtf(with_noise(clean, sigma), mask=known, denoise=True).data) > 30

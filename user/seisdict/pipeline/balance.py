@@ -49,8 +49,7 @@ def balanced(gather: Gather, options: Options, denoising: bool) -> tuple[Gather,
         data = _without_coherent_noise(data, live, options)
         gain, noise = _level_and_noise(data, gather, options)
     else:
-        trend = amplitude_trend(data, live)
-        gain = np.ones(1, np.float32) if trend is None else trend
+        gain = _trend(data, live)
         noise = estimate_noise(data / gain, live)
     data /= gain
     scale = np.float32(rms(data, live) or 1)
@@ -76,7 +75,16 @@ def _level_and_noise(data: Array, gather: Gather, options: Options) -> tuple[Arr
     live, sample = gather.live, _sample_noise(gather.noise_sample, options)
     if options.sigma is not None:
         return np.ones(1, np.float32), sample or all_that_is_steady(data, live)
+    if gather.known is not None and not gather.known.all():
+        # Gaps spread the signal over all wavenumbers, so a level would follow the events and bend the fill.
+        gain = _trend(data, live)
+        return gain, sample or estimate_noise(data / gain, live)
     return level_and_noise(data, live, sample)
+
+
+def _trend(data: Array, live: Array) -> Array:
+    trend = amplitude_trend(data, live)
+    return np.ones(1, np.float32) if trend is None else trend
 
 
 def _sample_noise(sample: Array | None, options: Options) -> Noise | None:
