@@ -88,3 +88,10 @@ def test_jittered_signal_is_refuted_as_noise_and_true_noise_is_not():
     for data, is_signal in ((jittered, True), (coloured(jittered.shape, "band"), False)):
         live = np.ones(data.shape, bool)
         assert refuted(estimate_noise(data, live).with_scatter(), data, live) == is_signal
+
+
+def test_spikes_do_not_pass_for_shared_noise():
+    spikes = 1 + 40 * (np.random.default_rng(1).random(SHAPE) < 0.002)
+    noise = level_and_noise((CLEAN + 0.3 * spikes * coloured(SHAPE, "white")).astype("f4"), ALL)[1]
+    assert not noise.across
+    assert noise.sigma == pytest.approx(0.3, rel=0.2)

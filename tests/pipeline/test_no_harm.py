@@ -5,7 +5,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from recordings import COLOURS, Recording, coloured, least_gain
 from seisdict.base.measures import snr
-from synthetic import events, noisy
+from synthetic import events, noisy, trace_mask
 
 pytestmark = pytest.mark.filterwarnings("ignore::seisdict.SeisdictWarning")
 RECORDINGS = st.builds(
@@ -69,3 +69,17 @@ def test_a_weak_reflection_keeps_its_amplitude():
     event = 2 * events(noise.shape, slopes=(0.5,), frequency=0.1)
     survivor = seisdict.mcddtf(noise + event).data
     assert np.vdot(survivor, event) / np.vdot(event, event) > 0.85
+
+
+@pytest.mark.parametrize("kept", [1, 0.95])
+def test_a_very_clean_cube_is_not_harmed_at_its_edges_or_beside_dead_traces(kept):
+    clean = events((32, 32, 128), curvature=0.06)
+    alive = trace_mask(clean.shape, kept)
+    assert snr(clean[alive], seisdict.mcddtf(noisy(clean, 45) * alive[..., None]).data[alive]) > 44.8
+
+
+def test_even_noise_stays_even_among_gaps_under_a_fading_signal():
+    clean = Recording(96, 40).made()[0] * np.geomspace(1, 0.01, 320)
+    known = trace_mask(clean.shape, 0.8)
+    result = seisdict.mcddtf(noisy(clean, 20) * known[:, None], mask=known, denoise=True)
+    assert snr(clean[known], result.data[known]) > 24

@@ -14,7 +14,7 @@ from seisdict.transforms.short_time import ShortTime
 # By the number of axes: the traces in a window, and the windows over a place along each axis.
 TRACES, OVERLAP = {1: 18, 2: 90, 3: 250, 4: 800}, {1: 2.5, 2: 2, 3: 1.6, 4: 1.4}
 FAST_OVERLAP = 1.3
-SLOT = 7  # periods in which events are looked for together
+SLOT = 9  # periods in which events are looked for together
 SCANNED = (0.35, 1.5)  # times the central frequency
 LEAK = 0.2  # for each axis: the share of a stack's variance that errs alike in every window
 STRETCH = 16  # samples for which a window has one weight

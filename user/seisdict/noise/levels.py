@@ -115,6 +115,7 @@ def _measured(data: Array, live: Array, noise: Noise, axis: int, starts: list[Ar
         logs, bins = _lower_envelope(floor.astype(np.float64), total + leaked, relevant)
         # Under its taper a window's cells are worth an eighth as many independent ones.
         precision = np.where(recorded > 0.25, recorded**2 * count / 8, 0) * (floor.max(axis=1) > 2e-30)
+        precision *= alive.any(axis=-1).all(axis=-1)  # a dead trace scatters the signal over all wavenumbers
         highest = logs + 2.5 / np.sqrt(precision * relevant.sum() + 1e-9)
         return np.stack([logs, precision * bins, highest, power.mean(axis=(1, 2))])
 

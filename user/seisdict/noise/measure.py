@@ -26,6 +26,7 @@ BLOCK = 16  # samples that are summed before smoothing
 ZONE = (5, 40)  # traces either side and samples that show a zone of loud noise; one loud trace is no zone
 MISSED = 0.5  # times the predicted power: the most of a residual that may be signal
 SHORTFALL = (1.15, 3.0)  # residual power over the noise's, from which the level is raised; and the most
+EVEN_RANGE = 4.0  # ratio of amplitudes, since what gaps scatter raises the level in places
 NO_FLOOR = 30.0  # scatter over noise, beyond which an uneven level has made all noise look like scatter
 
 
@@ -40,6 +41,12 @@ def level_and_noise(data: Array, live: Array, known: Noise | None = None) -> tup
         if (believed := _tested(noise, data / level, live)) is not None:
             return (level * _shortfall(data / level, live, believed) if level.size > 1 else level), believed
     return _by_turns(data, live, _white)
+
+
+def is_even(traces: Array, live: Array) -> bool:
+    """Whether the noise has about one level, in a list of `traces` that may skip some."""
+    level = level_and_noise(traces, live)[0]
+    return bool(np.quantile(level, 0.95) < EVEN_RANGE * np.quantile(level, 0.05))
 
 
 def measured_again(noise: Noise, data: Array, live: Array) -> Noise:
@@ -78,6 +85,7 @@ def _by_turns(data: Array, live: Array, measure: Callable[[Array, Array], Noise]
     level, noise = np.ones(1, np.float32), measure(data, live)
     if (bursts := burst_factors(data, live, noise.sigma)) is not None:
         data = data / bursts
+        noise = measure(data, live)
     for turn in range(TURNS):
         hidden = turn == 0 and not noise.doubtful and np.mean(noise.scatter) > NO_FLOOR
         shape = noise.with_scatter() if hidden else noise

@@ -13,8 +13,9 @@ from seisdict.noise.smoothing import block_sums, blurred, median_of_neighbours
 
 BLOCK = 16  # samples whose errors are taken to be related
 NEIGHBOURS = 4  # traces either side that a trace's amplitude is compared with
-SHRINKAGE = 0.66  # power of a trace's excess noise that it is divided by: 0.5 evens it, 1 is Wiener's
+SHRINKAGE = 0.58  # power of a trace's excess noise that it is divided by: 0.5 evens it, 1 is Wiener's
 HIDING_SCATTER = 30.0  # scatter over noise, beyond which no residual shows the noise
+USUALLY_MISSED, SURELY_MISSED = 0.05, 0.01  # shares of the predicted power that are in a residual
 AROUND = 8  # traces either side that show the bias of a prediction
 FEWEST_COMPARED = 6  # traces, without which there is no usual one
 UNEVEN = 1.6  # ratio of amplitudes, before any prediction, beyond which a trace is unlike its neighbours
@@ -80,7 +81,7 @@ class TraceTerms:
             data = signs * delayed(data, -statics) * live
         scales = _scales(data, predicted, weights, np.float32(1) if amplitudes is None else amplitudes)
         return cls(
-            statics, signs * scales, _loudness(data - scales * predicted, live, noise, np.ndim(scales) > 0)
+            statics, signs * scales, _loudness(data, scales * predicted, live, noise, np.ndim(scales) > 0)
         )
 
     @property
@@ -99,7 +100,15 @@ class TraceTerms:
             residual = (even - predicted) * live
             share = _noise_share(residual / np.sqrt(np.maximum(excess, 0) + 1), live, noise)
             gains = (1 + np.maximum(excess, 0) * share) ** -SHRINKAGE
-            even = predicted + np.fft.irfft(np.fft.rfft(residual) * gains, data.shape[-1])
+            # Under a strong event much of the residual is the prediction's own error, and must stay.
+            missed = USUALLY_MISSED * blurred(
+                block_sums(predicted, BLOCK, predicted) / BLOCK, (0,) * (data.ndim - 1) + (1,)
+            )
+            doubt = np.repeat(
+                missed**2 / (missed**2 + (noise.sigma**2 * (excess + 1)) ** 2 + 1e-60), BLOCK, -1
+            )
+            removed = np.fft.irfft(np.fft.rfft(residual) * (1 - gains), data.shape[-1])
+            even = even - removed * (1 - doubt[..., : data.shape[-1]])
         return np.where(live, even, data).astype(np.float32, copy=False)
 
     def restored(self, estimate: Array) -> Array:
@@ -200,10 +209,11 @@ def _noise_share(residual: Array, live: Array, noise: Noise) -> Array:
     )
 
 
-def _loudness(residual: Array, live: Array, noise: Noise, needed: bool) -> Array | float:
+def _loudness(data: Array, predicted: Array, live: Array, noise: Noise, needed: bool) -> Array | float:
     """It is read at the frequencies where the residual is noise, and not signal that was missed."""
     if np.mean(noise.scatter) > HIDING_SCATTER:
         return 1.0
+    residual = data - predicted
     if (share := _noise_share(residual, live, noise)).min() < 1:
         residual = np.fft.irfft(np.fft.rfft(residual) * share**2, residual.shape[-1]) * live
     counts = block_sums(live, 2 * BLOCK)
@@ -211,6 +221,8 @@ def _loudness(residual: Array, live: Array, noise: Noise, needed: bool) -> Array
     seen = (counts >= BLOCK) & (energy > 0)
     if not (alive := seen.any(axis=-1)).any():
         return 1.0
+    missed = SURELY_MISSED * block_sums(predicted, 2 * BLOCK, predicted) / np.maximum(counts, 1)
+    energy = np.maximum(energy - missed, np.minimum(energy, np.median(energy[seen])))
     logs, error = _median_and_error(0.5 * np.log(energy + ~seen), seen)
     logs, error = (logs - np.median(logs[alive])) * alive, np.maximum(error, np.median(error[alive]))
     if (

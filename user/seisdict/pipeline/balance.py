@@ -4,16 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seisdict.base.arrays import Array, rms
+from seisdict.base.arrays import Array, rms, traces_with
 from seisdict.noise.across import noise_of_sample
 from seisdict.noise.coherent import common_waveform, steep_waves
 from seisdict.noise.estimate import estimate_noise
 from seisdict.noise.levels import amplitude_trend
-from seisdict.noise.measure import all_that_is_steady, level_and_noise
+from seisdict.noise.measure import all_that_is_steady, is_even, level_and_noise
 from seisdict.noise.model import Noise
 from seisdict.noise.offsets import trace_offsets
 from seisdict.noise.traces import relative_amplitudes
 from seisdict.options.common import Options
+from seisdict.pipeline.fill import FEW_GAPS
 from seisdict.pipeline.gather import Gather, Result
 from seisdict.pipeline.mutes import muted
 
@@ -75,9 +76,11 @@ def _level_and_noise(data: Array, gather: Gather, options: Options) -> tuple[Arr
     live, sample = gather.live, _sample_noise(gather.noise_sample, options)
     if options.sigma is not None:
         return np.ones(1, np.float32), sample or all_that_is_steady(data, live)
-    if gather.known is not None and not gather.known.all():
+    if gather.known is not None and np.mean(gather.known) <= 1 - FEW_GAPS:
         # Gaps spread the signal over all wavenumbers, so a level would follow the events and bend the fill.
-        gain = _trend(data, live)
+        gain, alive = _trend(data, live), traces_with(live)
+        if gain.size > 1 and is_even(data[alive], live[alive]):
+            gain = np.ones(1, np.float32)
         return gain, sample or estimate_noise(data / gain, live)
     return level_and_noise(data, live, sample)
 

@@ -14,14 +14,15 @@ from seisdict.noise.rough import stretched
 from seisdict.options.common import Options, per_axis
 from seisdict.pipeline.gather import Gather, Result, noise_of
 from seisdict.pipeline.learner import Learner
-from seisdict.pipeline.pilot import Piloted, with_pilot
+from seisdict.pipeline.pilot import Piloted, mixed, with_pilot
 
 DEAD_REACH = 3  # traces: dead ones further from any live one do not touch the result
 FEW_GAPS = 0.1  # share of the samples below which one denoising pass is enough
 GENTLEST = 0.06  # of the data's RMS: the least level at which a dictionary is learned from a fill
 SAMPLE = {2: (48, 192), 3: (16, 16, 64), 4: (10, 10, 10, 48), 5: (8, 8, 8, 8, 24)}  # that it is learned from
 CLEARLY_LESS = 0.8  # ratio of two estimates of the noise, below which the greater holds signal
-FEEDBACK_ROUNDS = 2
+FEEDBACK_ROUNDS = 2  # of putting the recorded traces back and refining
+SUFFICIENT_SHARE = 0.35  # of a cube's fill that seems to leave only noise; weak signal may hide in that
 FIRST_FILL_SHARE = 0.7  # of the result, times the share that is missing
 
 
@@ -69,7 +70,8 @@ def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner
     fill = first_fill(gather.data, recorded, asked, noise, True, fast)
     error = None if gather.known is None else fill.error
     explained = missing >= FEW_GAPS and fill.trial is not None and fill.trial.explained and not noise.across
-    if explained and _leaves_only_noise(gather, fill, noise):
+    sufficient = explained and _leaves_only_noise(gather, fill, noise)
+    if sufficient and gather.data.ndim > 3:
         _learn_from_sample(fill.data, usable, noise, options, learner)
         return Result(fill.data, learner.dictionary(), noise_of(gather, options).sigma, error=error)
 
@@ -83,7 +85,8 @@ def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner
         fed = estimate + feedback * ~wanted * (start.data - estimate)
         again = replace(start, data=fed, pilot=estimate, noise=start.noise.scaled(float(feedback) ** 0.5))
         estimate = learner.refine(again, usable)
-    return Result(start.restored(estimate), learner.dictionary(), start.sigma, error=error)
+    estimate = mixed(start.restored(estimate), fill.data, SUFFICIENT_SHARE * sufficient)
+    return Result(estimate, learner.dictionary(), start.sigma, error=error)
 
 
 def _noise_among_gaps(gather: Gather, options: Options) -> Noise:
