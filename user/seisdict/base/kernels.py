@@ -5,6 +5,7 @@ import inspect
 import os
 import threading
 from collections.abc import Callable, Hashable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 from types import CodeType
 from typing import Any, TypeVar, cast
@@ -18,6 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 COMPILING = "compiling kernels, which can take a minute; they are kept for later runs"
 COMPILER_FILES = ("compiler.py", "machine_code.py", "vectors.py")  # beside this one; they shape every kernel
 _preparing = threading.RLock()
+may_compile = ContextVar("may_compile", default=True)  # not in many processes at once: Numba is large
 
 
 def kernel(function: Function) -> Function:
@@ -50,6 +52,8 @@ class _Kernel:
             return cast(Callable[..., Any], self._function)
         entry = kernel_cache.Entry(self._function, f"{self._fingerprint} {types}")
         if (code := entry.read()) is None:
+            if not may_compile.get():
+                raise LookupError(f"{self._function.__name__} is not compiled")
             kernel_cache.say_once(COMPILING)
             code = _compiler().machine_code_of(self._dispatcher, arguments)
             entry.write(code)

@@ -148,6 +148,7 @@ def _compute(
             running,
             want_dictionary="dictout" in outputs,
             scratch=spool_parent(request.datapath),
+            may_fork=True,
         )
     if "error" in outputs and not summary.has_errors:
         log.warning(

@@ -27,6 +27,7 @@ from seisdict.survey.job import Job, Tiled, piece_name
 from seisdict.survey.layout import Layout, refined_shape
 from seisdict.survey.memory import overhead_of
 from seisdict.survey.noise_record import NoiseRecord
+from seisdict.survey.on_forks import A_PROCESS, Forks
 from seisdict.survey.on_threads import Threads
 from seisdict.survey.outputs import Assembly, Outputs
 from seisdict.survey.refining import refined_footprint
@@ -66,11 +67,13 @@ def run_survey(
     *,
     want_dictionary: bool = False,
     scratch: str | None = None,
+    may_fork: bool = False,
 ) -> Summary:
     """Recover what is `given` into `outputs`, a tile at a time, here or on Dask.
 
     With `want_dictionary`, one dictionary is learned for the whole survey and used on all of it.
-    Temporary files go to the folder `scratch`, or else to the datapath.
+    Temporary files go to the folder `scratch`, or else to the datapath. Only a program, which owns its
+    process, `may_fork`.
     """
     given = given.checked(options, running, outputs.residual is not None)
     with Staging(scratch) as staging:
@@ -99,7 +102,9 @@ def run_survey(
         if running.scheduler is None:
             threads = tiling.threads(running.threads or default_threads())
             here = Threads(threads, tiling.room(threads))
-            return _carry_out(job, here.run, partial(here.run, Job.recover_tile), learn_once, assembly)
+            forking = may_fork and 1 < threads <= tiling.room(threads, A_PROCESS)
+            recover = partial((Forks(here) if forking else here).run, Job.recover_tile)
+            return _carry_out(job, here.run, recover, learn_once, assembly)
 
         from seisdict.survey.on_dask import connected
 

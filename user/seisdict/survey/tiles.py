@@ -97,9 +97,10 @@ class Tiling:
         """As many of them as fit in memory. Their number never changes a result."""
         return min(wanted, 1 + int(self.spare / self.thread_memory))
 
-    def room(self, threads: int) -> int:
-        """How many tiles fit in memory at once, beside so many `threads`."""
-        return 1 + int(max(self.spare - OVERDRAFT - (threads - 1) * self.thread_memory, 0) / self.memory)
+    def room(self, threads: int, extra: float = 0) -> int:
+        """How many tiles fit in memory at once, beside so many `threads` with `extra` bytes each."""
+        taken = OVERDRAFT + (threads - 1) * self.thread_memory + threads * extra
+        return 1 + int(max(self.spare - taken, 0) / self.memory)
 
     @property
     def counts(self) -> Shape:
