@@ -18,6 +18,7 @@ from seisdict.options.common import Options
 from seisdict.pipeline.gather import Gather, noise_of
 
 FITTING_ROUNDS = {"best": 4, "fast": 2}  # of predicting the traces and fitting them to that
+FAST_LOOK = 512  # samples in the middle of the record, at which preset=fast looks first
 SOME_SCATTER = 0.1  # of the noise's power, above which the rough estimate would hide the traces' differences
 
 
@@ -46,15 +47,17 @@ def aligned(gather: Gather, options: Options) -> Aligned:
             even, data = quiet, quiet * louder
             erratic = rms(gather.data - data, live)
 
-    def fitted(predicted: Array, noise: Noise) -> TraceTerms:
-        traces = TraceTerms.fit(data, live, predicted, noise, stretch, amplitudes)
+    def fitted(predicted: Array, noise: Noise, times: slice = slice(None)) -> TraceTerms:
+        part = np.s_[..., times]
+        traces = TraceTerms.fit(data[part], live[part], predicted[part], noise, stretch, amplitudes)
         return traces if options.sigma is None else replace(traces, loudness=1.0)
 
     # The rough estimate is needed anyway, and shows whether the traces are worth a closer look.
     unaligned = Aligned(data, TraceTerms(), noise, float(np.hypot(noise.sigma, erratic)), stretch, None)
     if amplitudes is None and np.mean(noise.scatter) <= SOME_SCATTER:
         unaligned = replace(unaligned, rough=(rough := rough_estimate(data, noise, stretch, highest)))
-        if fitted(rough, noise).alike:
+        skipped = max(data.shape[-1] - FAST_LOOK, 0) // 2 if options.preset == "fast" else 0
+        if fitted(rough, noise, slice(skipped, data.shape[-1] - skipped)).alike:
             return unaligned
 
     blind = options.sigma is None and gather.noise_sample is None
