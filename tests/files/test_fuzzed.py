@@ -14,7 +14,7 @@ from seisdict.files.rsf.reading import read_rsf
     ("target", "cases"), [("header", 600), ("par", 400), ("dictionary", 150), ("segy", 120)]
 )
 def test_damaged_files_are_read_or_refused(tmp_path, monkeypatch, caplog, target, cases):
-    caplog.set_level("ERROR")  # warnings quote bytes that are not text, which xdist cannot send
+    caplog.set_level("ERROR", "seisdict")  # warnings quote bytes that are not text; xdist cannot send those
     monkeypatch.chdir(tmp_path)
     accepted = sum(fuzzing.passes(target, seed) for seed in range(cases))
     assert cases / 20 < accepted < cases * 0.9
