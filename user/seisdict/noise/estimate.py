@@ -27,7 +27,7 @@ STANDS_ALONE = (1.3, 2.0)  # decades above the white floor, between which a bump
 BY_CHANCE = 1.5  # ratio by which parts of a white spectrum differ when it is measured on few traces
 BRIDGE = 1.5  # times the noise on either side of the signal's peak, up to which it is believed under it
 FEW_SAMPLES = 100_000  # that give the usual spectrum of the data
-CHANCE_RISE = 1.3  # of the quiet power from weak windows to loud ones, that noise alone can show
+CHANCE_RISE = 1.27  # of the quiet power from weak windows to loud ones, that noise alone can show
 EXTRAPOLATION = 1.6  # such rises that lie between the weak windows and no signal at all
 
 

@@ -8,7 +8,7 @@ from seisdict.noise.smoothing import block_sums, blurred, on_samples
 LEAK_BLOCK = 4  # samples or traces that are summed before smoothing
 LEAK_WIDTHS = (12.0, 2.0)  # traces, shared among the axes, and samples: about one event in one patch
 EVENT_POWER = 1.5  # times the noise's power, from which the result is taken to hold an event
-RETURNED = 0.8  # share of the leak; the rest of it is noise that the shrinkage kept
+RETURNED = 0.86  # share of the leak; the rest of it is noise that the shrinkage kept
 SHORT_BLOCK, LOUDEST_NOISE = (
     16,
     3.0,
