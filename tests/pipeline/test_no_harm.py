@@ -1,24 +1,32 @@
 import numpy as np
 import pytest
 import seisdict
-from hypothesis import example, given, settings
-from hypothesis import strategies as st
 from recordings import COLOURS, Recording, coloured, least_gain
 from seisdict.base.measures import snr
 from synthetic import events, noisy, trace_mask
 
 pytestmark = pytest.mark.filterwarnings("ignore::seisdict.SeisdictWarning")
-RECORDINGS = st.builds(
-    Recording,
-    traces=st.sampled_from([1, 2, 3, 5, 8, 12, 24, 48, 96]),
-    reflections=st.sampled_from([4, 12, 60]),
-    decay_db=st.sampled_from([0, 30, 70]),
-    statics=st.sampled_from([0, 0.5, 2]),
-    uneven=st.booleans(),
-    colour=st.sampled_from(COLOURS),
-    db=st.integers(-5, 40),
-    seed=st.integers(0, 999),
+CHOICES = (
+    [1, 2, 3, 5, 8, 12, 24, 48, 96],
+    [4, 12, 60],
+    [0, 0, 30, 70],
+    [0, 0, 0.5, 2],
+    [False, True],
+    COLOURS,
 )
+ONCE_HARMED = [
+    Recording(96, 12, 70, 0, True, "white", 30, 1),  # the level followed the events
+    Recording(8, 60, 0, 0, False, "band", 40, 175),  # dense events on few traces
+    Recording(96, 4, 30, 2, False, "shared", 35, 304),  # an event that leaves the record
+]
+
+
+def drawn(seed):
+    """Hypothesis mixes the package's own constants into its draws, so they would change with every edit."""
+    random = np.random.default_rng(1000 + seed)
+    return Recording(
+        *(each[random.integers(len(each))] for each in CHOICES), int(random.integers(-5, 41)), seed
+    )
 
 
 def least_gain_of(method, recording):
@@ -26,20 +34,20 @@ def least_gain_of(method, recording):
     return least_gain(clean, data, method((data * fade).astype("f4")).data / fade)
 
 
-@settings(max_examples=80, deadline=None, derandomize=True)
-@given(RECORDINGS)
-@example(Recording(96, 12, 70, 0, True, "white", 30, 1))  # the level followed the events
-@example(Recording(8, 60, 0, 0, False, "band", 40, 175))  # dense events on few traces
-@example(Recording(96, 4, 30, 2, False, "shared", 35, 304))  # an event that leaves the record
+@pytest.mark.parametrize("recording", [*map(drawn, range(80)), *ONCE_HARMED])
 def test_no_large_window_comes_out_worse(recording):
     assert least_gain_of(seisdict.mcddtf, recording) > -0.2
 
 
 @pytest.mark.parametrize("method", [seisdict.otdl, seisdict.seislet_dsd, seisdict.slope_dl])
-@settings(max_examples=8, deadline=None, derandomize=True)
-@given(recording=RECORDINGS)
+@pytest.mark.parametrize("recording", [*map(drawn, range(8))])
 def test_nor_with_the_other_methods(method, recording):
     assert least_gain_of(method, recording) > -0.2
+
+
+@pytest.mark.xfail(strict=True, reason="jittered events pass for a zone of loud noise, and lose 1.6 dB")
+def test_nor_with_statics_and_uneven_offsets_under_shared_noise():
+    assert least_gain_of(seisdict.otdl, Recording(96, 4, 0, 2, True, "shared", 5, 8)) > -0.2
 
 
 @pytest.mark.parametrize("size", [1e3, 1e6, 1e30])
