@@ -7,6 +7,7 @@ import numpy as np
 from seisdict.base.arrays import Array, traces_with
 from seisdict.filling.geometry import Recorded
 from seisdict.filling.interpolation import interpolated
+from seisdict.filling.low_rank import by_low_rank
 from seisdict.filling.samples import completed
 from seisdict.filling.trial import Trial
 from seisdict.noise.band import SignalBand
@@ -18,6 +19,7 @@ class Fill:
     data: Array  # an estimate of the signal on the traces that were asked for, and else the input
     error: Array  # the expected RMS error of each of those traces; 0 on the others
     trial: Trial | None  # None if no whole trace was asked for
+    improved: bool = False  # whether low rank found what the events or kriging had missed
 
 
 def places_of(traces: Array) -> Array:
@@ -36,6 +38,11 @@ def first_fill(data: Array, known: Array, asked: Array, noise: Noise, denoising:
     made = interpolated(
         Recorded(data[recorded], places_of(recorded)), places_of(asked), noise, denoising, fast
     )
-    data = data.copy()
-    data[asked], error[asked] = made.traces, np.sqrt(made.variance)
-    return Fill(data, error, made.trial)
+    filled = data.copy()
+    filled[asked], error[asked] = made.traces, np.sqrt(made.variance)
+    if np.count_nonzero(np.array(asked.shape) > 1) > 2:
+        variance = error**2 if denoising else np.maximum(error**2 - np.float32(made.trial.noise), 0)
+        stretch = SignalBand.of(data[recorded], noise).stretch
+        if (better := by_low_rank(data, recorded, filled, variance, noise, stretch, fast)) is not None:
+            return Fill(better, error, made.trial, improved=True)
+    return Fill(filled, error, made.trial)

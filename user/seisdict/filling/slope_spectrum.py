@@ -19,6 +19,7 @@ from seisdict.filling.geometry import SURE_NOISE
 
 INCOHERENT = 0.03  # starting share of the power that has no slope, besides the noise
 NUGGET = 1e-4  # of the power, added to the noise: it keeps the systems solvable in single precision
+NUGGET_A_TRACE = 1e-5  # the least, of the fitted power, for each trace: rounding grows with both
 FAINT = 1e-6  # of the strongest power of a window: weaker frequencies are not solved for
 NEXT_IN_TIME = 0.3  # weight of the evidence from the next time window
 LEVEL_STEP = 0.7  # exponent on the change that the evidence asks of a level; 1 oscillates
@@ -149,7 +150,8 @@ class SlopeSpectra:
     def _solve(self) -> Array:
         count, covariances = self._level.size, (self._shares @ self._table).reshape(self._sums.shape[1:])
         covariances *= self._level[..., None]
-        system = covariances.reshape(count, -1), self._nuggets.ravel()
+        nuggets = np.maximum(self._nuggets, np.float32(NUGGET_A_TRACE * self._data.shape[-1]) * self._level)
+        system = covariances.reshape(count, -1), nuggets.ravel()
         data, weights = self._data.reshape(count, -1), self._weights.reshape(count, -1)
         for window, rows in zip(self._windows, self._rows, strict=True):
             hermitian.solve(rows, *system, window.lags, data, weights, self._sums.reshape(2, count, -1))

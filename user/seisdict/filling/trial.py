@@ -60,8 +60,10 @@ class Trial:
         between = _between_even_steps(block.places, among)
         share, undecided = 1.0, max(events.undecided, float(between and _repetition(fitted) > REPEATING))
 
-        # Kriging cannot span more than two axes between nodes, and on a line it is cheap enough to try.
-        if recorded.axes == 1 or not (explained or (recorded.axes > 2 and not recorded.on_nodes)):
+        # Kriging cannot span more than two axes between nodes. On a line it is cheap enough to try, and on
+        # the nodes of a plane it may be finer still than events that miss more than the noise.
+        cheap = recorded.axes == 1 or (recorded.axes == 2 and recorded.on_nodes and missed > variance)
+        if cheap or not (explained or (recorded.axes > 2 and not recorded.on_nodes)):
             kriged = by_kriging(shown, block.places[withheld], noise, band, recorded.axes > 1).traces
             share = _best_share(truth, kriged, predicted)
             if not mostly:  # withholding widens the gaps, which flatters events that fit poorly

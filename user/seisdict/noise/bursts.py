@@ -9,13 +9,10 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.noise.model import Noise
-from seisdict.noise.smoothing import block_sums
+from seisdict.noise.smoothing import block_sums, per_sample
 
 BLOCK = 8  # samples
-USUAL_MOVE, FARTHEST_MOVE = (
-    2,
-    32,
-)  # blocks by which an event moves from one trace to the next: usually, and at most
+USUAL_MOVE, FARTHEST_MOVE = 2, 32  # blocks by which an event moves from one trace to the next
 LOUDER = 4.0  # times the energy that the neighbours reach
 BESIDE_EVENTS = 25.0  # times the energy of the events on the neighbours
 ABOVE_NOISE = 9.0  # times the noise's, and the trace's usual energy
@@ -26,7 +23,6 @@ THRESHOLD_STEPS = (6, 3, 1.5, 1)  # times the noise: a high threshold first, whi
 
 def burst_factors(data: Array, live: Array, sigma: float) -> Array | None:
     """How many times too loud each sample is for its neighbours, or None if there are no bursts."""
-    length = data.shape[-1]
     energy = (block_sums(data, BLOCK, data) / BLOCK).astype(np.float32)
     neighbours = _on_both_sides(_widest(energy, USUAL_MOVE))
     found = (energy > LOUDER * neighbours) & (energy > ABOVE_NOISE * sigma**2) & (neighbours > 0)
@@ -45,7 +41,7 @@ def burst_factors(data: Array, live: Array, sigma: float) -> Array | None:
         return None
     around = _widest(found, USUAL_MOVE) & (neighbours > 0)
     factors = np.where(around, np.maximum(energy / (neighbours + sigma**2), 1.001), 1) ** 0.5
-    return np.repeat(factors.astype(np.float32), BLOCK, -1)[..., :length]
+    return per_sample(factors, BLOCK, data.shape[-1])
 
 
 def despiked(data: Array, live: Array, noise: Noise, predict: Callable[[Array, Noise], Array]) -> Array:

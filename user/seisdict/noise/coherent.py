@@ -4,7 +4,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.noise.local_fourier import LocalSpectra
-from seisdict.noise.smoothing import block_sums, blurred
+from seisdict.noise.smoothing import block_sums, blurred, per_sample
 from seisdict.transforms.wavenumbers import WholeSpectrum
 
 BLOCK = 8  # samples that share a weight
@@ -26,7 +26,7 @@ def common_waveform(data: Array, live: Array) -> Array:
         rest = (traces - gains * waveform) * recorded
         power = blurred(block_sums(rest, BLOCK, rest), (1, 1))
         weights = 1 / (power / (np.median(power) + 1e-30) + 0.1)
-        weights = np.repeat(weights.astype(np.float32), BLOCK, -1)[:, : data.shape[-1]] * recorded
+        weights = per_sample(weights, BLOCK, data.shape[-1]) * recorded
         gains = _gains(traces, waveform, weights)
         waveform = np.sum(weights * gains * traces, axis=0) / (np.sum(weights * gains**2, axis=0) + 1e-30)
     common = np.zeros_like(data)

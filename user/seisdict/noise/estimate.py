@@ -23,6 +23,7 @@ LONGEST_WINDOW = 64  # samples
 TRACE_PATTERNS = ((16, 1), (8, 1), (4, 1), (16, 2), (3, 1), (8, 3), (2, 1), (1, 1))
 IN_THE_CLEAR = (0.4, 0.8)  # quiet power over mean power, between which a frequency comes to be free of signal
 ROUGHNESS = (0.25, 0.04)  # share of its power that a signal may scatter: over a white floor, and without one
+HIGHEST_JITTER = 3.0  # times the signal's central frequency, above which that share grows no more
 STANDS_ALONE = (1.3, 2.0)  # decades above the white floor, between which a bump comes to be a band of noise
 BY_CHANCE = 1.5  # ratio by which parts of a white spectrum differ when it is measured on few traces
 BRIDGE = 1.5  # times the noise on either side of the signal's peak, up to which it is believed under it
@@ -55,7 +56,11 @@ def without_roughness(noise: Noise, data: Array, live: Array) -> Noise:
     seen = np.max(power * np.interp(power / total, IN_THE_CLEAR, (0, 1)), initial=_lowest(power))
     # A low bump on a white floor is likelier to be roughness than a band of noise that stands alone.
     alone = np.interp(np.log10(power.max() / (_lowest(power) + 1e-30)), STANDS_ALONE, (0, 1))
-    scattered = np.interp(alone, (0, 1), ROUGHNESS) * (total - power)
+    # Jitter in time scatters as the square of the frequency, so the signal's upper flank is the roughest.
+    signal, frequencies = total - power, np.arange(len(power))
+    centre = max(frequencies @ signal / (signal.sum() + 1e-30), 1)
+    jitter = ROUGHNESS[1] * np.minimum(frequencies / centre, HIGHEST_JITTER) ** 2
+    scattered = np.maximum(np.interp(alone, (0, 1), ROUGHNESS), jitter) * signal
     kept = np.maximum(np.minimum(power, seen), power - scattered**2 / (power + 1e-30))
     # Noise has no reason to dip just where the signal peaks.
     bridge = np.minimum(np.maximum.accumulate(kept), np.maximum.accumulate(kept[::-1])[::-1])

@@ -26,6 +26,7 @@ LONG_RECORD = 1000  # samples, beyond which a glance skips every other window in
 FAINT_WAVENUMBER = 0.2  # noise at a wavenumber, over the mean, below which it says nothing of the level
 FREE_OF_SIGNAL = (0.15, 0.7)  # quiet power over mean power, between which a frequency comes to show the noise
 ABOVE = 1.3  # quiet power over the level, up to which a frequency is not raised by signal
+BELOW = 4.0  # the level over the quiet power, from which a frequency shows it to be too high
 BELIEVED_DETAIL = 2.0  # times the power that chance gives it, from which a detail of the level is believed
 
 
@@ -129,7 +130,9 @@ def _lower_envelope(floor: Array, total: Array, relevant: Array) -> tuple[Array,
     weights = clear = relevant * np.interp(smooth / around, FREE_OF_SIGNAL, (0, 1)) + 1e-12
     for _ in range(4):
         level = np.exp(np.average(np.log(smooth), 1, weights, keepdims=True))
-        weights = clear * np.minimum(ABOVE * level / smooth, 1) ** 2 + 1e-30
+        # Signal only raises a floor, so a low one bounds the noise even where it is not clear of signal.
+        bounds = relevant * (1 - BELOW * smooth / level)
+        weights = np.maximum(clear * np.minimum(ABOVE * level / smooth, 1) ** 2 + 1e-30, bounds)
     return np.log(level[:, 0]), weights.sum(axis=1)
 
 

@@ -38,7 +38,7 @@ def level_and_noise(data: Array, live: Array, known: Noise | None = None) -> tup
         return _by_turns(data, live, lambda *_: known)
     if np.count_nonzero(live.any(axis=-1)) >= FEWEST_TRACES:
         level, noise = _by_turns(data, live, all_that_is_steady)
-        if (believed := _tested(noise, data / level, live)) is not None:
+        if (believed := tested(noise, data / level, live)) is not None:
             return (level * _shortfall(data / level, live, believed) if level.size > 1 else level), believed
     return _by_turns(data, live, _white)
 
@@ -51,7 +51,7 @@ def is_even(traces: Array, live: Array) -> bool:
 
 def measured_again(noise: Noise, data: Array, live: Array) -> Noise:
     """The noise of level data that have been aligned since `noise` was measured."""
-    return (not noise.doubtful and _tested(all_that_is_steady(data, live), data, live)) or _white(data, live)
+    return (not noise.doubtful and tested(all_that_is_steady(data, live), data, live)) or _white(data, live)
 
 
 def all_that_is_steady(data: Array, live: Array) -> Noise:
@@ -73,7 +73,8 @@ def _white(data: Array, live: Array) -> Noise:
     return white_floor(estimate_noise(data, live))
 
 
-def _tested(noise: Noise, data: Array, live: Array) -> Noise | None:
+def tested(noise: Noise, data: Array, live: Array) -> Noise | None:
+    """The `noise` without what may be the signal's roughness; None if the data refute even that."""
     if not noise.across and noise.spectrum.max() < WHITE:
         return noise
     noise = without_roughness(noise, data, live)

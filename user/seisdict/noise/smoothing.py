@@ -24,6 +24,11 @@ def block_sums(values: Array, size: int, other: Array | None = None) -> Array:
     return np.concatenate(parts, axis=-1).astype(np.float64)
 
 
+def per_sample(blocks: Array, size: int, samples: int) -> Array:
+    """The value of each block of `size` on each of its samples, in a trace of so many `samples`."""
+    return np.repeat(blocks.astype(np.float32), size, -1)[..., :samples]
+
+
 def blurred(values: Array, widths: Sequence[float] | Array) -> Array:
     """Sums under a Gaussian of height 1 and these deviations by axis; an infinite one sums the axis."""
     for axis, width in enumerate(widths):

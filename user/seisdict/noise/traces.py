@@ -9,7 +9,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.noise.model import Noise
-from seisdict.noise.smoothing import block_sums, blurred, median_of_neighbours
+from seisdict.noise.smoothing import block_sums, blurred, median_of_neighbours, per_sample
 
 BLOCK = 16  # samples whose errors are taken to be related
 NEIGHBOURS = 4  # traces either side that a trace's amplitude is compared with
@@ -76,7 +76,7 @@ class TraceTerms:
         signs: Array | float = 1.0
         slope = _Regression.of(data - predicted, np.gradient(predicted, axis=-1), weights)
         if slope.worthwhile:
-            weighted = predicted * np.repeat(weights.astype(np.float32), BLOCK, -1)[..., : data.shape[-1]]
+            weighted = predicted * per_sample(weights, BLOCK, data.shape[-1])
             statics, signs = _statics(data, weighted, slope.misfit, stretch)
             data = signs * delayed(data, -statics) * live
         scales = _scales(data, predicted, weights, np.float32(1) if amplitudes is None else amplitudes)
@@ -104,11 +104,9 @@ class TraceTerms:
             missed = USUALLY_MISSED * blurred(
                 block_sums(predicted, BLOCK, predicted) / BLOCK, (0,) * (data.ndim - 1) + (1,)
             )
-            doubt = np.repeat(
-                missed**2 / (missed**2 + (noise.sigma**2 * (excess + 1)) ** 2 + 1e-60), BLOCK, -1
-            )
+            doubt = missed**2 / (missed**2 + (noise.sigma**2 * (excess + 1)) ** 2 + 1e-60)
             removed = np.fft.irfft(np.fft.rfft(residual) * (1 - gains), data.shape[-1])
-            even = even - removed * (1 - doubt[..., : data.shape[-1]])
+            even = even - removed * (1 - per_sample(doubt, BLOCK, data.shape[-1]))
         return np.where(live, even, data).astype(np.float32, copy=False)
 
     def restored(self, estimate: Array) -> Array:

@@ -15,7 +15,7 @@ from seisdict.noise.model import Noise
 from seisdict.noise.rough import from_neighbours, rough_estimate
 from seisdict.noise.traces import TraceTerms, relative_amplitudes
 from seisdict.options.common import Options
-from seisdict.pipeline.gather import Gather, noise_of
+from seisdict.pipeline.gather import Gather, is_blind, noise_of
 
 FITTING_ROUNDS = {"best": 4, "fast": 2}  # of predicting the traces and fitting them to that
 FAST_LOOK = 512  # samples in the middle of the record, at which preset=fast looks first
@@ -60,7 +60,7 @@ def aligned(gather: Gather, options: Options) -> Aligned:
         if fitted(rough, noise, slice(skipped, data.shape[-1] - skipped)).alike:
             return unaligned
 
-    blind = options.sigma is None and gather.noise_sample is None
+    blind = is_blind(gather, options)
     for _ in steps(range(FITTING_ROUNDS[options.preset])):
         predicted = from_neighbours(even, noise, stretch)
         if (traces := fitted(predicted, noise)).alike:

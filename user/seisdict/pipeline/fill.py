@@ -5,22 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from seisdict.base.arrays import Array, traces_with
-from seisdict.filling.gaps import Fill, first_fill, places_of
-from seisdict.filling.geometry import Recorded
-from seisdict.filling.leftovers import is_noise, noise_among
+from seisdict.filling.gaps import Fill, first_fill
+from seisdict.filling.leftovers import is_noise
+from seisdict.filling.low_rank import MOST_FEEDBACK
 from seisdict.noise.band import SignalBand
 from seisdict.noise.model import Noise
 from seisdict.noise.rough import stretched
 from seisdict.options.common import Options, per_axis
+from seisdict.pipeline.denoise import denoised
+from seisdict.pipeline.gap_noise import believed_among_gaps, noise_among_gaps, noise_shared_across_gaps
 from seisdict.pipeline.gather import Gather, Result, noise_of
 from seisdict.pipeline.learner import Learner
 from seisdict.pipeline.pilot import Piloted, mixed, with_pilot
+from seisdict.pipeline.residual import within_the_noise
 
 DEAD_REACH = 3  # traces: dead ones further from any live one do not touch the result
 FEW_GAPS = 0.1  # share of the samples below which one denoising pass is enough
 GENTLEST = 0.06  # of the data's RMS: the least level at which a dictionary is learned from a fill
 SAMPLE = {2: (48, 192), 3: (16, 16, 64), 4: (10, 10, 10, 48), 5: (8, 8, 8, 8, 24)}  # that it is learned from
-CLEARLY_LESS = 0.8  # ratio of two estimates of the noise, below which the greater holds signal
 FEEDBACK_ROUNDS = 2  # of putting the recorded traces back and refining
 SUFFICIENT_SHARE = 0.35  # of a cube's fill that seems to leave only noise; weak signal may hide in that
 FIRST_FILL_SHARE = 0.7  # of the result, times the share that is missing
@@ -45,7 +47,7 @@ def recorded_samples(gather: Gather) -> Array:
 
 def filled(gather: Gather, wanted: Array, options: Options, learner: Learner) -> Result:
     """Recorded traces stay. A dictionary adds under 0.05 dB to such a fill, so it is only learned."""
-    noise, recorded = _noise_among_gaps(gather, options), recorded_samples(gather)
+    noise, recorded = noise_among_gaps(gather, options), recorded_samples(gather)
     made = traces_with(wanted) & ~traces_with(recorded)
     fill = first_fill(
         gather.data, recorded, made, noise.scaled(options.strength), False, options.preset == "fast"
@@ -60,44 +62,70 @@ def filled(gather: Gather, wanted: Array, options: Options, learner: Learner) ->
 
 
 def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner: Learner) -> Result:
-    """Denoise the first fill; then, with many gaps, feed the recorded traces back and refine."""
+    """With few gaps, fill them and denoise once."""
     recorded, usable, fast = recorded_samples(gather), gather.live | wanted, options.preset == "fast"
-    missing = float(wanted.sum() / usable.sum())
-    if missing >= FEW_GAPS:
-        gather = replace(gather, noise=_noise_among_gaps(gather, options))
-    noise = noise_of(gather, options).scaled(options.strength)
-    asked = traces_with(usable) if missing >= FEW_GAPS else traces_with(wanted) & ~traces_with(recorded)
-    fill = first_fill(gather.data, recorded, asked, noise, True, fast)
-    error = None if gather.known is None else fill.error
-    explained = missing >= FEW_GAPS and fill.trial is not None and fill.trial.explained and not noise.across
+    if wanted.sum() >= FEW_GAPS * usable.sum():
+        return _among_many_gaps(gather, wanted, options, learner)
+    made = traces_with(wanted) & ~traces_with(recorded)
+    fill = first_fill(
+        gather.data, recorded, made, noise_of(gather, options).scaled(options.strength), True, fast
+    )
+    result = denoised(
+        replace(gather, data=np.where(wanted, fill.data, gather.data)), usable, options, learner
+    )
+    return replace(result, error=None if gather.known is None else fill.error)
+
+
+def _among_many_gaps(gather: Gather, wanted: Array, options: Options, learner: Learner) -> Result:
+    """Estimate every trace from the recorded ones, and denoise that unless it leaves only noise."""
+    recorded, usable, fast = recorded_samples(gather), gather.live | wanted, options.preset == "fast"
+    measured = noise_among_gaps(gather, options)
+    noise = measured.scaled(options.strength)
+    fill = first_fill(gather.data, recorded, traces_with(usable), noise, True, fast)
+    whole = replace(gather, data=np.where(wanted, fill.data, gather.data), noise=measured)
+    explained = fill.trial is not None and fill.trial.explained and not noise.across
     sufficient = explained and _leaves_only_noise(gather, fill, noise)
     if sufficient and gather.data.ndim > 3:
-        _learn_from_sample(fill.data, usable, noise, options, learner)
-        return Result(fill.data, learner.dictionary(), noise_of(gather, options).sigma, error=error)
+        result = _from_the_fill(whole, fill, wanted, options, learner)
+    elif shared := noise_shared_across_gaps(whole, usable, options):
+        result = denoised(replace(whole, noise=shared, noise_is_settled=True), usable, options, learner)
+    else:
+        if not sufficient:
+            whole = replace(whole, noise=believed_among_gaps(gather, measured, options))
+        result = _with_feedback(whole, fill, wanted, options, learner)
+        result = replace(result, data=mixed(result.data, fill.data, SUFFICIENT_SHARE * sufficient))
+    return replace(result, error=None if gather.known is None else fill.error)
 
-    start = with_pilot(replace(gather, data=np.where(wanted, fill.data, gather.data)), options)
-    rounds = 0 if missing < FEW_GAPS else 1 if fast else FEEDBACK_ROUNDS
+
+def _from_the_fill(whole: Gather, fill: Fill, wanted: Array, options: Options, learner: Learner) -> Result:
+    """The fill is the pilot of one pass; or the result, if low rank could not improve on its events."""
+    noise, usable, estimate = noise_of(whole, options), whole.live | wanted, fill.data
+    if fill.improved:
+        stretch = SignalBand.of(whole.data[traces_with(whole.live)], noise).stretch
+        start = Piloted(whole.data, noise.scaled(options.strength), noise.sigma, stretch, estimate)
+        estimate = learner.refine(_fed_back(start, estimate, wanted, usable), usable)
+    _learn_from_sample(estimate, usable, noise.scaled(options.strength), options, learner)
+    return Result(estimate, learner.dictionary(), noise.sigma)
+
+
+def _with_feedback(whole: Gather, fill: Fill, wanted: Array, options: Options, learner: Learner) -> Result:
+    """Denoise; then put the recorded traces back and refine."""
+    start, usable = with_pilot(whole, options), whole.live | wanted
     estimate = learner.denoise(start, usable)
-    if rounds and start.whitening is None and not np.any(start.traces.statics):  # else they are other data
-        estimate += np.float32(FIRST_FILL_SHARE * missing) * asked[..., None] * (fill.data - estimate)
-    feedback = np.float32(min(2, 1 / (1 - missing)) if estimate.ndim > 3 else 1)
-    for _ in range(rounds):
-        fed = estimate + feedback * ~wanted * (start.data - estimate)
-        again = replace(start, data=fed, pilot=estimate, noise=start.noise.scaled(float(feedback) ** 0.5))
-        estimate = learner.refine(again, usable)
-    estimate = mixed(start.restored(estimate), fill.data, SUFFICIENT_SHARE * sufficient)
-    return Result(estimate, learner.dictionary(), start.sigma, error=error)
+    if start.whitening is None and not np.any(start.traces.statics):  # else they are other data
+        share = np.float32(FIRST_FILL_SHARE * wanted.sum() / usable.sum())
+        estimate += share * traces_with(usable)[..., None] * (fill.data - estimate)
+    for _ in range(1 if options.preset == "fast" else FEEDBACK_ROUNDS):
+        estimate = learner.refine(_fed_back(start, estimate, wanted, usable), usable)
+    estimate = within_the_noise(np.where(wanted, estimate, start.data), estimate, start.noise.sigma)
+    return Result(start.restored(estimate), learner.dictionary(), start.sigma)
 
 
-def _noise_among_gaps(gather: Gather, options: Options) -> Noise:
-    """Too few neighbours are left to tell what noise they share, and without any, signal passes for noise."""
-    noise, alive = noise_of(gather, options), traces_with(gather.live)
-    if gather.noise_sample is not None:
-        return noise
-    if options.sigma is None:
-        listed = noise_among(Recorded(gather.data[alive], places_of(alive)), gather.live[alive])
-        noise = listed if listed.sigma < CLEARLY_LESS * noise.sigma else noise
-    return replace(noise, across={})
+def _fed_back(start: Piloted, estimate: Array, wanted: Array, usable: Array) -> Piloted:
+    """The `estimate` with the recorded samples put back; along many axes, the sparser the more strongly."""
+    feedback = min(MOST_FEEDBACK, 1 / (1 - float(wanted.sum() / usable.sum()))) if estimate.ndim > 3 else 1.0
+    fed = estimate + np.float32(feedback) * ~wanted * (start.data - estimate)
+    return replace(start, data=fed, pilot=estimate, noise=start.noise.scaled(feedback**0.5))
 
 
 def _leaves_only_noise(gather: Gather, fill: Fill, noise: Noise) -> bool:

@@ -22,6 +22,7 @@ class Gather:
     noise_sample: Array | None = None
     centre: float = 0.0  # what centring subtracted, on the data's scale
     noise: Noise | None = None  # once it is measured
+    noise_is_settled: bool = False  # whether measuring it again, between the gaps, would be worse
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,3 +56,8 @@ def noise_of(gather: Gather, options: Options) -> Noise:
         return gather.noise
     noise = estimate_noise(gather.data, gather.live)
     return noise if options.sigma is None else Noise(options.sigma, noise.spectrum)
+
+
+def is_blind(gather: Gather, options: Options) -> bool:
+    """Whether the noise is left for the data to show."""
+    return options.sigma is None and gather.noise_sample is None and not gather.noise_is_settled

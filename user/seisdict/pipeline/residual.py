@@ -3,16 +3,14 @@
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.noise.smoothing import block_sums, blurred, on_samples
+from seisdict.noise.smoothing import block_sums, blurred, on_samples, per_sample
 
 LEAK_BLOCK = 4  # samples or traces that are summed before smoothing
 LEAK_WIDTHS = (12.0, 2.0)  # traces, shared among the axes, and samples: about one event in one patch
 EVENT_POWER = 1.5  # times the noise's power, from which the result is taken to hold an event
 RETURNED = 0.86  # share of the leak; the rest of it is noise that the shrinkage kept
-SHORT_BLOCK, LOUDEST_NOISE = (
-    16,
-    3.0,
-)  # samples, and the times its mean power that noise seldom exceeds in so many
+SHORT_BLOCK = 16  # samples
+LOUDEST_NOISE = 3.0  # times its mean power, which noise seldom exceeds in such a block
 MADE_UP_BLOCK = 48  # samples
 MADE_UP = (1.5, 2.5)  # power removed over power recorded, between which the input comes to be kept
 
@@ -59,4 +57,4 @@ def _with_shares(estimate: Array, residual: Array, shares: Array, block: int) ->
     """`estimate` plus a share of each `block` of samples of the `residual`."""
     if not shares.any():
         return estimate
-    return estimate + residual * np.repeat(shares.astype(np.float32), block, -1)[..., : estimate.shape[-1]]
+    return estimate + residual * per_sample(shares, block, estimate.shape[-1])

@@ -8,11 +8,11 @@ from dataclasses import replace
 from seisdict.options.common import Options
 from seisdict.pipeline.advice import advise
 from seisdict.pipeline.balance import balanced
+from seisdict.pipeline.denoise import denoised
 from seisdict.pipeline.fill import filled, filled_and_denoised, wanted_samples
 from seisdict.pipeline.gather import Gather, Result
 from seisdict.pipeline.learner import Learner
-from seisdict.pipeline.pilot import with_pilot
-from seisdict.pipeline.residual import with_leak_returned, within_the_noise, without_inventions
+from seisdict.pipeline.residual import without_inventions
 
 
 def recover_by_default(gather: Gather, options: Options, learner: Learner) -> Result:
@@ -29,12 +29,8 @@ def recover_by_default(gather: Gather, options: Options, learner: Learner) -> Re
         # Fill, then as below.
         result = filled_and_denoised(gather, wanted, options, learner)
     else:
-        # Align the traces and make a pilot; learn a dictionary from it, and shrink.
-        start = with_pilot(gather, options)
-        estimate = learner.denoise(start, gather.live)
-        for check in (with_leak_returned, within_the_noise):
-            estimate = check(start.data, estimate, start.noise.sigma)
-        result = Result(start.restored(estimate), learner.dictionary(), start.sigma)
+        # Align the traces and make a pilot; learn a dictionary from it, and shrink; put back what leaked.
+        result = denoised(gather, gather.live, options, learner)
 
     if denoising:
         # Check what was removed, and what was left.

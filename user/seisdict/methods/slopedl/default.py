@@ -9,7 +9,7 @@ from seisdict.filling.gaps import first_fill
 from seisdict.filling.trial import Trial
 from seisdict.methods.slopedl.model import PRESETS, Settings, SlopeModel
 from seisdict.noise.model import Noise
-from seisdict.noise.smoothing import block_sums
+from seisdict.noise.smoothing import block_sums, per_sample
 from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.fill import recorded_samples
@@ -19,10 +19,8 @@ from seisdict.pipeline.steps import recover_by_default
 from seisdict.sparse.dictionary import Dictionary
 
 PILOT_SHARE = 0.5  # of a denoised result
-BLOCK, STRAY_POWER = (
-    16,
-    0.5,
-)  # samples, and the share of the noise's power from which atoms that stray lose their say
+BLOCK = 16  # samples
+STRAY_POWER = 0.5  # share of the noise's power from which atoms that stray in a block lose their say
 NEAR = 2  # traces from a recorded one, beyond which no patch holds enough of them
 LEAST_SHARE = 0.35  # of the atoms in a fill, when they are to denoise it or the user has shaped them
 
@@ -107,7 +105,6 @@ class _SlopeLearner:
         self._saved = model.dictionary()
         apart = estimate - start.pilot
         power = block_sums(apart, BLOCK, apart) / (BLOCK * STRAY_POWER * start.noise.sigma**2 + 1e-30)
-        shares = np.repeat((1 - PILOT_SHARE) / (1 + power**2), BLOCK, -1)[:, : apart.shape[-1]]
-        return start.pilot + shares.astype(np.float32) * apart
+        return start.pilot + per_sample((1 - PILOT_SHARE) / (1 + power**2), BLOCK, apart.shape[-1]) * apart
 
     refine = denoise
