@@ -1,10 +1,15 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
+from seisdict.base.measures import snr
 from seisdict.filling import hermitian
-from seisdict.filling.geometry import nodes_of
+from seisdict.filling.gaps import places_of
+from seisdict.filling.geometry import Recorded, nodes_of
+from seisdict.filling.kriging import by_kriging
 from seisdict.filling.slope_spectrum import PlaneWaves
-from synthetic import trace_mask
+from seisdict.noise.band import SignalBand
+from seisdict.noise.model import Noise
+from synthetic import events, trace_mask
 
 SLOPES = np.array([[0.4, -1], [2, 0.3], [-1.5, 1]])
 
@@ -42,3 +47,11 @@ def test_the_solver_is_the_gaussian_conditional_mean(seed, count):
     np.testing.assert_allclose(seen, abs(steering[known].conj().T @ inverse @ data[-1]) ** 2, atol=2e-2)
     along = np.einsum("ip,ij,jp->p", steering[known].conj(), inverse, steering[known])
     np.testing.assert_allclose(expected, along.real, atol=1e-3)
+
+
+def test_flat_events_without_noise_do_not_make_the_fit_diverge():
+    clean = events((12, 12, 6, 64), slopes=(0,), frequency=0.05)
+    known = trace_mask(clean.shape, 0.35)
+    recorded = Recorded(clean[known] / clean.std(), places_of(known))
+    made = by_kriging(recorded, places_of(~known), Noise(0), SignalBand.of(recorded.traces, Noise(0)), True)
+    assert snr(clean[~known] / clean.std(), made.traces) > 28

@@ -6,7 +6,7 @@ import seisdict
 from recordings import Recording, coloured
 from seisdict.base.measures import snr
 from seisdict.noise.traces import delayed
-from synthetic import events, noisy
+from synthetic import events, noisy, trace_mask
 
 CLEAN = events((96, 320), slopes=(0.6, -0.9, 0.1, 1.2, -0.3))
 CLEAN /= CLEAN.std()
@@ -104,3 +104,11 @@ def test_noise_that_cannot_be_told_from_signal_is_left_and_named():
 def test_a_sample_of_whole_counts_shows_shared_noise_despite_its_zeros():
     shared = np.rint(3 * coloured((96, 640), "shared"))
     assert gain_on(5 * CLEAN, 5 * CLEAN + shared[:, :320], noise=shared[:, 320:]) > 7
+
+
+@pytest.mark.parametrize("kept", [0.85, 0.6])
+def test_noise_that_traces_share_goes_across_gaps_too(kept):
+    clean = Recording(96).made()[0]
+    known = trace_mask(clean.shape, kept)
+    data = (clean + 0.7 * coloured(clean.shape, "shared")) * known[:, None]
+    assert snr(clean, seisdict.mcddtf(data, mask=known, denoise=True).data) > 9

@@ -18,6 +18,8 @@ ONCE_HARMED = [
     Recording(96, 12, 70, 0, True, "white", 30, 1),  # the level followed the events
     Recording(8, 60, 0, 0, False, "band", 40, 175),  # dense events on few traces
     Recording(96, 4, 30, 2, False, "shared", 35, 304),  # an event that leaves the record
+    Recording(3, 4, 30, 0, True, "red", 38, 766),  # the level followed the events on few traces
+    Recording(24, 12, 0, 2, True, "band", 28, 396),  # statics scattered most on the band's upper flank
 ]
 
 
@@ -43,6 +45,24 @@ def test_no_large_window_comes_out_worse(recording):
 @pytest.mark.parametrize("recording", [*map(drawn, range(8))])
 def test_nor_with_the_other_methods(method, recording):
     assert least_gain_of(method, recording) > -0.2
+
+
+@pytest.mark.parametrize("method", [seisdict.mcddtf, seisdict.slope_dl])
+@pytest.mark.parametrize(
+    ("recording", "kept"),
+    [
+        (Recording(48, 60, 0, 0.5, False, "band", 39, 166), 0.6),
+        (Recording(48, 4, 30, 0.5, True, "white", 31, 26), 0.6),
+        (Recording(96, 4, 0, 2, False, "white", 37, 71), 0.6),
+        (Recording(96, 12, 30, 2, True, "shared", 34, 149), 0.96),
+    ],
+)
+def test_nor_among_gaps_and_no_made_trace_is_louder_than_the_truth(method, recording, kept):
+    clean, data, fade = recording.made()
+    known = np.random.default_rng(recording.seed).random(len(clean)) < kept
+    result = method((data * fade * known[:, None]).astype("f4"), mask=known, denoise=True).data / fade
+    assert snr(clean[known], result[known]) > snr(clean[known], data[known]) - 0.2
+    assert result[~known].std() < 1.5 * clean[~known].std()
 
 
 @pytest.mark.xfail(strict=True, reason="jittered events pass for a zone of loud noise, and lose 1.6 dB")

@@ -38,6 +38,13 @@ def test_a_parameter_without_effect_is_named_and_changes_nothing(name, rest, idl
     np.testing.assert_array_equal(result.data, function(DATA, **rest).data)
 
 
+def test_a_saved_dictionary_is_said_to_be_idle_in_a_clean_fill():
+    saved = seisdict.mcddtf(DATA).dictionary
+    with pytest.warns(SeisdictWarning, match="^dict= has no effect because"):
+        result = seisdict.mcddtf(DATA, mask=KNOWN, dict=saved)
+    np.testing.assert_array_equal(result.data, seisdict.mcddtf(DATA, mask=KNOWN).data)
+
+
 def test_a_setting_of_the_paper_alone_still_asks_for_the_paper():
     alone, stated = (seisdict.ddtf(DATA, mask=KNOWN, cycles=1, **more) for more in ({}, {"preset": "paper"}))
     np.testing.assert_array_equal(alone.data, stated.data)

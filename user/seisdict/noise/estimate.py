@@ -56,15 +56,18 @@ def without_roughness(noise: Noise, data: Array, live: Array) -> Noise:
     seen = np.max(power * np.interp(power / total, IN_THE_CLEAR, (0, 1)), initial=_lowest(power))
     # A low bump on a white floor is likelier to be roughness than a band of noise that stands alone.
     alone = np.interp(np.log10(power.max() / (_lowest(power) + 1e-30)), STANDS_ALONE, (0, 1))
-    # Jitter in time scatters as the square of the frequency, so the signal's upper flank is the roughest.
-    signal, frequencies = total - power, np.arange(len(power))
-    centre = max(frequencies @ signal / (signal.sum() + 1e-30), 1)
-    jitter = ROUGHNESS[1] * np.minimum(frequencies / centre, HIGHEST_JITTER) ** 2
-    scattered = np.maximum(np.interp(alone, (0, 1), ROUGHNESS), jitter) * signal
-    kept = np.maximum(np.minimum(power, seen), power - scattered**2 / (power + 1e-30))
-    # Noise has no reason to dip just where the signal peaks.
-    bridge = np.minimum(np.maximum.accumulate(kept), np.maximum.accumulate(kept[::-1])[::-1])
-    kept = np.minimum(power, BRIDGE**alone * bridge)
+    share, signal, frequencies = np.interp(alone, (0, 1), ROUGHNESS), total - power, np.arange(len(power))
+
+    def beyond(scattered: Array) -> Array:
+        kept = np.maximum(np.minimum(power, seen), power - scattered**2 / (power + 1e-30))
+        # Noise has no reason to dip just where the signal peaks.
+        bridge = np.minimum(np.maximum.accumulate(kept), np.maximum.accumulate(kept[::-1])[::-1])
+        return np.minimum(power, BRIDGE**alone * bridge)
+
+    kept, centre = beyond(share * signal), max(round(frequencies @ signal / (signal.sum() + 1e-30)), 1)
+    if kept[centre] < power[centre] / 2:  # it is jitter, then, which scatters as the square of the frequency
+        jitter = ROUGHNESS[1] * np.minimum(frequencies / centre, HIGHEST_JITTER) ** 2
+        kept = beyond(np.maximum(share, jitter) * signal)
     return _as_part_of(Noise.of_spectrum(kept), noise, across=noise.across)
 
 

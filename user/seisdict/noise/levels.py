@@ -54,7 +54,8 @@ def noise_level(data: Array, live: Array, noise: Noise, glance: bool = False) ->
     logs, weights, highest, energy = _measured(data, live, noise, axis, starts)
     if weights.sum() < 1:
         return None
-    fit = _lasting(np.minimum(_smoothed(logs, weights), highest), -(-LASTING // hops[-1]))
+    fit = _bridged(np.minimum(_smoothed(logs, weights), highest), weights > 0)
+    fit = _lasting(fit, -(-LASTING // hops[-1]))
     nearby = blurred(energy, [2] * data.ndim) / blurred(np.ones_like(energy), [2] * data.ndim)
     fit = np.maximum(fit, np.log(FAINTEST_LEVEL * nearby / noise.sigma**2 + 1e-300))
     change = (fit - np.average(fit, weights=weights))[weights > 0]
@@ -159,3 +160,10 @@ def _smoothed(values: Array, precision: Array) -> Array:
         seen, expected = (blurred(weight * each, np.maximum(widths, 1)) for each in (detail**2, chance))
         fit += detail * np.maximum(1 - BELIEVED_DETAIL * expected / (seen + 1e-30), 0)
     return fit
+
+
+def _bridged(values: Array, measured: Array) -> Array:
+    """Windows that could not be measured, as around a dead trace, take the mean of those nearby."""
+    widths = [1] * values.ndim
+    around = blurred(measured.astype(float), widths)
+    return np.where(measured | (around == 0), values, blurred(measured * values, widths) / (around + 1e-300))

@@ -19,6 +19,8 @@ class Options(Declared):
     # Settings that do nothing when a dictionary is given, and when no trace is made.
     LEARNING_ONLY: ClassVar[tuple[str, ...]] = ()
     FILLING_ONLY: ClassVar[tuple[str, ...]] = ()
+    # Whether the dictionary shapes made traces even when nothing is denoised.
+    FILLS_WITH_ATOMS: ClassVar[bool] = False
     # Settings of the search for slopes, which dip= replaces.
     SLOPE_ONLY: ClassVar[tuple[str, ...]] = ()
     # Settings in samples a trace.

@@ -10,6 +10,7 @@ from seisdict.options.declare import option
 
 @dataclass(frozen=True, kw_only=True)
 class SlopeDlOptions(Options):
+    FILLS_WITH_ATOMS: ClassVar[bool] = True
     LEARNING_ONLY: ClassVar[tuple[str, ...]] = (
         *("patch", "atoms", "sparsity", "niter", "training", "curvature"),
     )

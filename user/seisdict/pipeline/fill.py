@@ -110,11 +110,13 @@ def _from_the_fill(whole: Gather, fill: Fill, wanted: Array, options: Options, l
 
 def _with_feedback(whole: Gather, fill: Fill, wanted: Array, options: Options, learner: Learner) -> Result:
     """Denoise; then put the recorded traces back and refine."""
-    start, usable = with_pilot(whole, options), whole.live | wanted
+    start, usable, alive = with_pilot(whole, options), whole.live | wanted, traces_with(whole.live)
     estimate = learner.denoise(start, usable)
     if start.whitening is None and not np.any(start.traces.statics):  # else they are other data
         share = np.float32(FIRST_FILL_SHARE * wanted.sum() / usable.sum())
-        estimate += share * traces_with(usable)[..., None] * (fill.data - estimate)
+        # If the fill took more than noise from the recorded traces, it has no say on them.
+        fair = is_noise((whole.data - fill.data)[alive], whole.live[alive], start.sigma * options.strength)
+        estimate += share * (traces_with(usable)[..., None] if fair else wanted) * (fill.data - estimate)
     for _ in range(1 if options.preset == "fast" else FEEDBACK_ROUNDS):
         estimate = learner.refine(_fed_back(start, estimate, wanted, usable), usable)
     estimate = within_the_noise(np.where(wanted, estimate, start.data), estimate, start.noise.sigma)

@@ -7,8 +7,9 @@ from seisdict.noise.smoothing import block_sums, blurred, on_samples, per_sample
 
 LEAK_BLOCK = 4  # samples or traces that are summed before smoothing
 LEAK_WIDTHS = (12.0, 2.0)  # traces, shared among the axes, and samples: about one event in one patch
-EVENT_POWER = 1.5  # times the noise's power, from which the result is taken to hold an event
-RETURNED = 0.86  # share of the leak; the rest of it is noise that the shrinkage kept
+LEAK_SLOPES = (0, 1, -1)  # samples a trace, along which a section is smoothed
+EVENT_POWER = 0.7  # times the noise's power, from which the result is taken to hold an event
+RETURNED = 0.65  # share of the leak; the rest of it is noise that the shrinkage kept
 SHORT_BLOCK = 16  # samples
 LOUDEST_NOISE = 3.0  # times its mean power, which noise seldom exceeds in such a block
 MADE_UP_BLOCK = 48  # samples
@@ -23,16 +24,33 @@ def with_leak_returned(data: Array, estimate: Array, sigma: float) -> Array:
     widths = np.array([LEAK_WIDTHS[0] / (data.ndim - 1)] * (data.ndim - 1) + [LEAK_WIDTHS[1]]) / LEAK_BLOCK
     starts = [np.arange(0, length, LEAK_BLOCK) for length in data.shape]
 
-    def around(first: Array, second: Array) -> Array:
+    def in_blocks(first: Array, second: Array) -> Array:
         sums = block_sums(first, LEAK_BLOCK, second)
         for axis in range(data.ndim - 1):
             sums = np.add.reduceat(sums, starts[axis], axis)
-        return blurred(sums, widths)
+        return sums
 
-    power, leak = around(estimate, estimate), around(estimate, data - estimate)
+    sums = in_blocks(estimate, estimate), in_blocks(estimate, data - estimate)
+    power, leak = _along_events(*sums, widths) if data.ndim == 2 else (blurred(each, widths) for each in sums)
     clear = EVENT_POWER * sigma**2 * LEAK_BLOCK**data.ndim * blurred(np.ones_like(power), widths)
     boost = RETURNED * np.maximum(leak, 0) * power / (power**2 + clear**2 + 1e-300)
     return estimate * on_samples(1 + boost, [each + (LEAK_BLOCK - 1) / 2 for each in starts], data.shape)
+
+
+def _along_events(power: Array, leak: Array, widths: Array) -> tuple[Array, Array]:
+    """Both are smoothed along that one of a few slopes which gathers most `power` at each place."""
+    reach = round(3 * widths[0])
+    padding = [(0, 0), (reach, reach), (reach * max(LEAK_SLOPES),) * 2]
+    padded = np.pad(blurred(np.stack([power, leak]), (0, 0, widths[1])), padding)
+    best = np.zeros((2, *power.shape))
+    for slope in LEAK_SLOPES:
+        sums = np.zeros_like(best)
+        for step in range(-reach, reach + 1):
+            trace, time = reach + step, padding[2][0] + slope * step
+            shifted = padded[:, trace : trace + power.shape[0], time : time + power.shape[1]]
+            sums += np.exp(-0.5 * (step / widths[0]) ** 2) * shifted
+        best = np.where(sums[0] > best[0], sums, best)
+    return best[0], best[1]
 
 
 def within_the_noise(data: Array, estimate: Array, sigma: float) -> Array:

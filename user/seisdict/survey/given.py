@@ -64,6 +64,9 @@ class Given:
         elif not options.denoise:
             for name in options.given(("reject", "steepest")):
                 warn_of_no_effect(name, "recorded traces are kept as they are; add denoise=y")
+            by_dictionary = options.FILLS_WITH_ATOMS or self.dip is not None or options.why_no_noise_model()
+            if self.dictionary is not None and not by_dictionary:
+                warn_of_no_effect("dict", "traces are made without a dictionary unless denoise=y is given")
         if self.dictionary is not None:
             for name in options.given(options.LEARNING_ONLY):
                 warn_of_no_effect(name, "dict= takes the place of learning")

@@ -6,6 +6,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array, traces_with
 from seisdict.filling.gaps import first_fill
+from seisdict.filling.leftovers import is_noise
 from seisdict.filling.trial import Trial
 from seisdict.methods.slopedl.model import PRESETS, Settings, SlopeModel
 from seisdict.noise.model import Noise
@@ -13,6 +14,7 @@ from seisdict.noise.smoothing import block_sums, per_sample
 from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.fill import recorded_samples
+from seisdict.pipeline.gap_noise import believed_among_gaps
 from seisdict.pipeline.gather import Gather, Result, noise_of
 from seisdict.pipeline.pilot import Piloted, mixed
 from seisdict.pipeline.steps import recover_by_default
@@ -28,8 +30,22 @@ LEAST_SHARE = 0.35  # of the atoms in a fill, when they are to denoise it or the
 def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
     if options.factor == 1 and gather.known is None:
         return recover_by_default(gather, options, _SlopeLearner(options, dictionary))
-    gather, balance = balanced(gather, options, options.denoise)
-    return balance.restored(_interpolated(gather, options, dictionary))
+    even, balance = balanced(gather, options, options.denoise)
+    result = _interpolated(even, options, dictionary)
+    only_noise = not options.denoise or _leaves_only_noise(even, result.data[:: options.factor], options)
+    result = balance.restored(result)
+    if not only_noise:  # atoms know no statics or roughness, so the recorded traces get the usual care
+        usual = recover_by_default(gather, options, _SlopeLearner(options, dictionary)).data
+        np.copyto(result.data[:: options.factor], usual, where=gather.live)
+    return result
+
+
+def _leaves_only_noise(gather: Gather, estimate: Array, options: SlopeDlOptions) -> bool:
+    """With pmin= or pmax= the user wants more than noise removed."""
+    if options.given(("pmin", "pmax")):
+        return True
+    noise = believed_among_gaps(gather, noise_of(gather, options), options).scaled(options.strength)
+    return is_noise(gather.data - estimate, gather.live, noise.sigma)
 
 
 def _interpolated(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None) -> Result:
