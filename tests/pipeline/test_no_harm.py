@@ -65,6 +65,14 @@ def test_nor_among_gaps_and_no_made_trace_is_louder_than_the_truth(method, recor
     assert result[~known].std() < 1.5 * clean[~known].std()
 
 
+def test_nor_at_true_coordinates_with_statics():
+    clean, data, fade = Recording(96, 60, 70, 2, False, "red", 31, 31).made()
+    known = np.flatnonzero(np.random.default_rng(31).random(96) < 0.7)
+    grid = {"coords": known[:, None].astype(float), "n2": 96, "o2": 0, "d2": 1}
+    result = seisdict.mcddtf((data * fade)[known].astype("f4"), denoise=True, **grid).data / fade
+    assert snr(clean[known], result[known]) > snr(clean[known], data[known]) - 0.2
+
+
 @pytest.mark.xfail(strict=True, reason="jittered events pass for a zone of loud noise, and lose 1.6 dB")
 def test_nor_with_statics_and_uneven_offsets_under_shared_noise():
     assert least_gain_of(seisdict.otdl, Recording(96, 4, 0, 2, True, "shared", 5, 8)) > -0.2

@@ -110,9 +110,12 @@ def _refined(
     moved = (fit.data[np.unravel_index(bins.cells, bins.nodes)] + fit.left[bins.inside]) * live[bins.inside]
     result = _on_the_grid(method, moved, bins, options, saved)
     if not options.given(("reject", "steepest")):  # the fit knows nothing of these
-        left_in = NOISE_LEFT * (options.strength * fit.sigma) ** 2 * denoises(options)
-        shares = np.where(bins.fold, left_in / (left_in + fit.error[..., None] ** 2 + 1e-30), FIT_SHARE)
-        result.data[...] += shares.astype(np.float32) * (fit.data - result.data)
+        left_in = NOISE_LEFT * (options.strength * min(fit.sigma, result.sigma)) ** 2 * denoises(options)
+        change = fit.data - result.data
+        apart = np.einsum("...t,...t->...", change, change) / change.shape[-1]  # by the errors of both
+        both = np.maximum(left_in + fit.error**2, apart)[..., None]
+        shares = np.where(bins.fold, left_in / (both + 1e-30), FIT_SHARE)
+        result.data[...] += shares.astype(np.float32) * change
     return result
 
 
