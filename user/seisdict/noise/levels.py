@@ -163,7 +163,7 @@ def _smoothed(values: Array, precision: Array) -> Array:
 
 
 def _bridged(values: Array, measured: Array) -> Array:
-    """Windows that could not be measured, as around a dead trace, take the mean of those nearby."""
-    widths = [1] * values.ndim
+    """Windows that could not be measured, as around a dead trace, take the mean of those beside them."""
+    widths = [1] * (values.ndim - 1) + [0]
     around = blurred(measured.astype(float), widths)
     return np.where(measured | (around == 0), values, blurred(measured * values, widths) / (around + 1e-300))
