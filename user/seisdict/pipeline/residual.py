@@ -41,16 +41,16 @@ def _along_events(power: Array, leak: Array, widths: Array) -> tuple[Array, Arra
     """Both are smoothed along that one of a few slopes which gathers most `power` at each place."""
     reach = round(3 * widths[0])
     padding = [(0, 0), (reach, reach), (reach * max(LEAK_SLOPES),) * 2]
-    padded = np.pad(blurred(np.stack([power, leak]), (0, 0, widths[1])), padding)
-    best = np.zeros((2, *power.shape))
+    padded = np.pad(blurred(np.stack([power, leak]), (0, 0, widths[1])).astype(np.float32), padding)
+    best = np.zeros((2, *power.shape), np.float32)
     for slope in LEAK_SLOPES:
         sums = np.zeros_like(best)
         for step in range(-reach, reach + 1):
             trace, time = reach + step, padding[2][0] + slope * step
             shifted = padded[:, trace : trace + power.shape[0], time : time + power.shape[1]]
-            sums += np.exp(-0.5 * (step / widths[0]) ** 2) * shifted
+            sums += np.float32(np.exp(-0.5 * (step / widths[0]) ** 2)) * shifted
         best = np.where(sums[0] > best[0], sums, best)
-    return best[0], best[1]
+    return best[0].astype(float), best[1].astype(float)
 
 
 def within_the_noise(data: Array, estimate: Array, sigma: float) -> Array:
