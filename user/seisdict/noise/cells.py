@@ -32,7 +32,7 @@ def live_windows(
     starts = np.unique(np.r_[0 : data.shape[-1] - length : length // 2, data.shape[-1] - length])
     whole = np.ones((*live.shape[:-1], len(starts)), bool)
     if not live.all():
-        whole = np.lib.stride_tricks.sliding_window_view(live, length, -1)[..., starts, :].all(axis=-1)
+        whole[...] = np.lib.stride_tricks.sliding_window_view(live, length, -1)[..., starts, :].all(axis=-1)
     runs = np.lib.stride_tricks.sliding_window_view(whole, (width - 1) * spacing + 1, axis)
     found = np.flatnonzero(usable := reduce(np.logical_and, np.moveaxis(runs[..., ::spacing], -1, 0)))
     if len(found) == 0 or len(found) * width < min(whole.sum() / 4, ENOUGH_TRACES):
