@@ -12,14 +12,10 @@ from seisdict.noise.model import Noise
 PREDICTS = 1.8  # times the noise and the mean over wavenumbers: the power from which a wave predicts a trace
 
 
-def rough_estimate(
-    data: Array, noise: Noise, stretch: float, highest: float = 0.5, fast: bool = False
-) -> Array:
+def rough_estimate(data: Array, noise: Noise, stretch: float, highest: float = 0.5) -> Array:
     """One hard threshold, up to the `highest` frequency in cycles a sample."""
     if data.ndim == 2:
-        return fourier_pass(
-            data, noise, stretched((16, 32), stretch), 3 if fast else 4, deviations=2.25, highest=highest
-        )
+        return fourier_pass(data, noise, stretched((16, 32), stretch), 4, deviations=2.25, highest=highest)
     if data.ndim == 3:
         return fourier_pass(data, noise, stretched((16, 16, 32), stretch), 2, deviations=2.6, highest=highest)
     return tensor_pass(data, noise, round(32 * stretch), 3.0, highest)

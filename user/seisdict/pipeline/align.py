@@ -40,8 +40,7 @@ def aligned(gather: Gather, options: Options) -> Aligned:
     louder = np.float32(1) if amplitudes is None else np.maximum(amplitudes, 1)
     even = data if amplitudes is None else data / louder
     band, erratic = SignalBand.of(even, noise), 0.0
-    fast = options.preset == "fast"
-    stretch, highest = band.stretch, band.highest if fast else 0.5
+    stretch, highest = band.stretch, band.highest if options.preset == "fast" else 0.5
     if options.sigma is None:
         quiet = despiked(even, live, noise, partial(rough_estimate, stretch=stretch))
         if quiet is not even:
@@ -56,8 +55,8 @@ def aligned(gather: Gather, options: Options) -> Aligned:
     # The rough estimate is needed anyway, and shows whether the traces are worth a closer look.
     unaligned = Aligned(data, TraceTerms(), noise, float(np.hypot(noise.sigma, erratic)), stretch, None)
     if amplitudes is None and np.mean(noise.scatter) <= SOME_SCATTER:
-        unaligned = replace(unaligned, rough=(rough := rough_estimate(data, noise, stretch, highest, fast)))
-        skipped = max(data.shape[-1] - FAST_LOOK, 0) // 2 if fast else 0
+        unaligned = replace(unaligned, rough=(rough := rough_estimate(data, noise, stretch, highest)))
+        skipped = max(data.shape[-1] - FAST_LOOK, 0) // 2 if options.preset == "fast" else 0
         if fitted(rough, noise, slice(skipped, data.shape[-1] - skipped)).alike:
             return unaligned
 
