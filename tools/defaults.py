@@ -59,11 +59,7 @@ DEFAULTS: dict[str, Table] = {
     "mcddtf": _DDTF
     | _paper({f"solver{FILLING}": "pocs"})
     | {
-        "percent": (
-            f"{ddtf.EFFORT['best'].training} patches",
-            f"{ddtf.EFFORT['fast'].training} patches; {ddtf.FAST_SECTION.training} in 2D",
-            "1",
-        )
+        "percent": (f"{ddtf.EFFORT['best'].training} patches", f"{ddtf.EFFORT['fast'].training} patches", "1")
     },
     "seisletdsd": {
         "patch": _row(lambda _: dsd.PATCH, 7),

@@ -34,7 +34,7 @@ EFFORT = {
     "best": Effort(10000, 1500, 24, 4, Rank(64, 128, 5e-4)),
     "fast": Effort(3000, 700, 12, 2, Rank(32, 96, 2.5e-3)),
 }
-FAST_SECTION = Effort(1500, 500, 8, 2, Rank(32, 64, 0.01))  # small patches need less than a cube's
+FAST_SECTION_RANK = Rank(32, 64, 0.01)  # a section's small patches need fewer atoms than a cube's
 # By the number of axes, time last. A patch holds about two periods, and as many traces as stay affordable.
 PATCHES = {2: (12, 18), 3: (8, 8, 12), 4: (6, 6, 6, 10), 5: (6, 6, 6, 6, 10)}
 STEPS = {2: (2, 2), 3: (2, 3, 3), 4: (2, 2, 2, 3), 5: (2, 2, 2, 2, 3)}  # twice these with preset=fast
@@ -91,12 +91,12 @@ class ClusterLearner:
         return Grid.regular(shape, patch, per_axis(step, patch))
 
     def _learned(self, start: Piloted, usable: Array, grid: Grid, energies: Array) -> Clustered:
-        effort = FAST_SECTION if self._fast and len(grid.shape) == 2 else EFFORT[self._options.preset]
-        covariance = start.noise.covariance(grid.patch[-1])
+        effort, covariance = EFFORT[self._options.preset], start.noise.covariance(grid.patch[-1])
         origins = self._selection.origins(grid, usable, effort.training, lambda: np.sqrt(energies))
         some = origins[:: math.ceil(len(origins) / effort.subspace_training)]
+        rank = FAST_SECTION_RANK if self._fast and len(grid.shape) == 2 else effort.rank
         return learn_clusters(
-            Subspace.of(Patches(start.pilot, grid.patch, some), covariance, effort.rank),
+            Subspace.of(Patches(start.pilot, grid.patch, some), covariance, rank),
             Patches(start.data, grid.patch, origins),
             Patches(start.pilot, grid.patch, origins),
             covariance,
