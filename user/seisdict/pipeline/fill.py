@@ -62,7 +62,7 @@ def filled(gather: Gather, wanted: Array, options: Options, learner: Learner) ->
 
 
 def filled_and_denoised(gather: Gather, wanted: Array, options: Options, learner: Learner) -> Result:
-    """With few gaps, fill them and denoise once."""
+    """Few gaps are filled and denoised once; many need more."""
     recorded, usable, fast = recorded_samples(gather), gather.live | wanted, options.preset == "fast"
     if wanted.sum() >= FEW_GAPS * usable.sum():
         return _among_many_gaps(gather, wanted, options, learner)
@@ -84,7 +84,8 @@ def _among_many_gaps(gather: Gather, wanted: Array, options: Options, learner: L
     fill = first_fill(gather.data, recorded, traces_with(usable), noise, True, fast)
     whole = replace(gather, data=np.where(wanted, fill.data, gather.data), noise=measured)
     explained = fill.trial is not None and fill.trial.explained and not noise.across
-    sufficient = explained and _leaves_only_noise(gather, fill, noise)
+    # Along one axis events fit some of the noise too, so what they leave there proves nothing.
+    sufficient = explained and gather.data.ndim > 2 and _leaves_only_noise(gather, fill, noise.sigma)
     if sufficient and gather.data.ndim > 3:
         result = _from_the_fill(whole, fill, wanted, options, learner)
     elif shared := noise_shared_across_gaps(whole, usable, options):
@@ -110,12 +111,12 @@ def _from_the_fill(whole: Gather, fill: Fill, wanted: Array, options: Options, l
 
 def _with_feedback(whole: Gather, fill: Fill, wanted: Array, options: Options, learner: Learner) -> Result:
     """Denoise; then put the recorded traces back and refine."""
-    start, usable, alive = with_pilot(whole, options), whole.live | wanted, traces_with(whole.live)
+    start, usable = with_pilot(whole, options), whole.live | wanted
     estimate = learner.denoise(start, usable)
     if start.whitening is None and not np.any(start.traces.statics):  # else they are other data
         share = np.float32(FIRST_FILL_SHARE * wanted.sum() / usable.sum())
         # If the fill took more than noise from the recorded traces, it has no say on them.
-        fair = is_noise((whole.data - fill.data)[alive], whole.live[alive], start.sigma * options.strength)
+        fair = _leaves_only_noise(whole, fill, start.sigma * options.strength)
         estimate += share * (traces_with(usable)[..., None] if fair else wanted) * (fill.data - estimate)
     for _ in range(1 if options.preset == "fast" else FEEDBACK_ROUNDS):
         estimate = learner.refine(_fed_back(start, estimate, wanted, usable), usable)
@@ -130,12 +131,9 @@ def _fed_back(start: Piloted, estimate: Array, wanted: Array, usable: Array) -> 
     return replace(start, data=fed, pilot=estimate, noise=start.noise.scaled(feedback**0.5))
 
 
-def _leaves_only_noise(gather: Gather, fill: Fill, noise: Noise) -> bool:
-    """Along one axis events fit some of the noise too, so what they leave there proves nothing."""
+def _leaves_only_noise(gather: Gather, fill: Fill, sigma: float) -> bool:
     alive = traces_with(gather.live)
-    return gather.data.ndim > 2 and is_noise(
-        gather.data[alive] - fill.data[alive], gather.live[alive], noise.sigma
-    )
+    return is_noise(gather.data[alive] - fill.data[alive], gather.live[alive], sigma)
 
 
 def _gentle(noise: Noise) -> Noise:
