@@ -13,6 +13,7 @@ Without it, dead traces and mutes stay zero.
 # par.string("patch")  # [from 1] patch size, axis 1 first; a short list repeats its last value
 # par.string("step")  # [from 1] distance between patches, axis 1 first
 # par.int("ndim")  # [1 to 9] leading axes treated together; the rest are separate gathers
+# par.int("joint")  # [2 to 9] the axis that holds vintages or components of one wavefield
 # par.float("sigma")  # [from 0] standard deviation of the noise; estimated if absent
 # par.float("strength", 1)  # [0 to 1000] multiplier on the noise level
 # par.string("reject")  # [common] coherent energy that is noise; common is one waveform on all channels

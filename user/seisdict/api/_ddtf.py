@@ -26,6 +26,7 @@ def ddtf(
     patch: int | Sequence[int] | None = None,
     step: int | Sequence[int] | None = None,
     ndim: int | None = None,
+    joint: int | None = None,
     sigma: float | None = None,
     strength: float = 1.0,
     reject: Literal["common"] | None = None,
@@ -92,6 +93,8 @@ def ddtf(
         distance between patches, axis 1 first
     ndim : int, optional
         trailing axes treated together, time among them; the leading ones are separate gathers
+    joint : int, optional
+        the axis that holds vintages or components of one wavefield
     sigma : float, optional
         standard deviation of the noise; estimated if absent
     strength : float, default 1.0

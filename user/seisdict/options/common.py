@@ -38,6 +38,9 @@ class Options(Declared):
     ndim: int | None = option(
         "int", "leading axes treated together; the rest are separate gathers", low=1, high=MOST_AXES
     )
+    joint: int | None = option(
+        "int", "the axis that holds vintages or components of one wavefield", low=2, high=MOST_AXES
+    )
     sigma: float | None = option("float", "standard deviation of the noise; estimated if absent", low=0)
     strength: float = option("float", "multiplier on the noise level", 1.0, low=0, high=1000)
     reject: str | None = option(
