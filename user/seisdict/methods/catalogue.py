@@ -1,4 +1,4 @@
-"""The five methods, described without importing them."""
+"""The five methods and the deblending program, described without importing them."""
 
 from dataclasses import dataclass
 from importlib import import_module
@@ -12,22 +12,26 @@ from seisdict.options.slopedl import SlopeDlOptions
 
 
 @dataclass(frozen=True)
-class Method:
-    """A method is a folder of this package with two functions:
+class Program:
+    name: str
+    summary: str
+
+    @property
+    def program(self) -> str:
+        return f"sf{self.name}"
+
+
+@dataclass(frozen=True)
+class Method(Program):
+    """A method is the folder `name` of this package, with two functions:
 
     recover(gather: Gather, options, dictionary: Dictionary | None) -> Result
     footprint(shape: Shape, options, filling: bool) -> Footprint
     """
 
-    name: str  # of its folder; the program is "sf" + name
-    summary: str
     options: type[Options]
     most_axes: int = 5  # treated together, not counting axes of length 1
     takes_dip: bool = False
-
-    @property
-    def program(self) -> str:
-        return f"sf{self.name}"
 
     def load(self) -> ModuleType:
         return import_module(f"seisdict.methods.{self.name}")
@@ -54,3 +58,5 @@ METHODS = {
         Method("otdl", "Denoise and interpolate with an orthogonal tensor dictionary", OtdlOptions),
     )
 }
+DEBLEND = Program("dictdeblend", "Separate shots that overlap in time, with a learned dictionary")
+PROGRAMS: dict[str, Program] = {**METHODS, DEBLEND.name: DEBLEND}
