@@ -8,14 +8,15 @@ from pathlib import Path
 
 from defaults import DEFAULTS, PRESETS
 from functions import FUNCTIONS, function_text
-from seisdict.methods.catalogue import METHODS, Method
+from seisdict.methods.catalogue import DEBLEND, METHODS, PROGRAMS, Method, Program
+from seisdict.options import deblend
 from seisdict.options.common import Options
 from seisdict.options.declare import Parameter
 from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
 from seisdict.programs.manual import (
-    COMMENTS,
     CONVENTIONS,
+    comments_of,
     default_text,
     parameters_of,
     range_text,
@@ -91,10 +92,12 @@ def sfdoc_line(name: str, parameter: Parameter) -> str:
     return f"# par.{kind}({arguments})  # {f'{allowed} {text}'.strip()}"
 
 
-def main_text(method: Method) -> str:
+def main_text(method: Program) -> str:
     named = {name: each for name, each in parameters_of(method).items() if name.isidentifier()}
     declarations = "\n".join(sfdoc_line(name, parameter) for name, parameter in named.items())
-    return MAIN.format(name=method.name, summary=method.summary, comments=COMMENTS, declarations=declarations)
+    return MAIN.format(
+        name=method.name, summary=method.summary, comments=comments_of(method), declarations=declarations
+    )
 
 
 def table(title: str, parameters: dict[str, Parameter], lead: str = "") -> str:
@@ -127,11 +130,11 @@ def reference_text() -> str:
         own = {name: each for name, each in parameters_of(method).items() if common.get(name) != each}
         lead = f"{method.summary}. Up to {method.most_axes} axes are treated together."
         parts += [table(method.program, own, lead), presets_table(method)]
-    return "\n".join(parts)
+    return "\n".join([*parts, table(DEBLEND.program, deblend.PARAMETERS, f"{DEBLEND.summary}.")])
 
 
 def generated() -> dict[Path, str]:
-    mains = {ROOT / "user" / "seisdict" / f"M{name}.py": main_text(each) for name, each in METHODS.items()}
+    mains = {ROOT / "user" / "seisdict" / f"M{name}.py": main_text(each) for name, each in PROGRAMS.items()}
     functions = {
         ROOT / "user" / "seisdict" / "api" / f"_{each.name}.py": function_text(each) for each in FUNCTIONS
     }

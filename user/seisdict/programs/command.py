@@ -6,7 +6,7 @@ from importlib import import_module
 
 from seisdict import __version__
 from seisdict.base.errors import SeisdictError
-from seisdict.methods.catalogue import METHODS
+from seisdict.methods.catalogue import PROGRAMS
 from seisdict.programs.console import run_program
 from seisdict.programs.manual import help_page
 
@@ -38,7 +38,7 @@ def _answer(word: str) -> None:
         print(f"seisdict {__version__}")
     elif word in ("--help", "-h", "help"):
         print(_page())
-    elif word.removeprefix("sf") in METHODS:
+    elif word.removeprefix("sf") in PROGRAMS:
         raise SeisdictError(f"run sf{word.removeprefix('sf')} < in.rsf > out.rsf: it is a program of its own")
     else:
         nearest = get_close_matches(word, COMMANDS, 1, 0)[0]
@@ -50,7 +50,7 @@ def _page() -> str:
         "Commands, each with its own --help:",
         *(f"  {name:14}{summary}" for name, (_, _, summary) in COMMANDS.items()),
         "Programs, run as filters (sfddtf < noisy.rsf > clean.rsf):",
-        *(f"  {method.program:14}{method.summary}" for method in METHODS.values()),
+        *(f"  {method.program:14}{method.summary}" for method in PROGRAMS.values()),
     ]
     summary = "Dictionary-learning denoising and trace interpolation for seismic data"
     synopsis = "seisdict COMMAND [key=value ...]\nseisdict --version"

@@ -53,7 +53,9 @@ def run_request(request: Request) -> None:
             return header_axes.interval(header, number)
 
         request = replace(request, options=with_slope_limit(request.options, layout, interval))
-        outputs = _open_outputs(request, inputs, files)
+        given = request.files
+        names = _named("out", residual=given.residual, error=given.error, dictout=given.dictout)
+        outputs = open_outputs(names, inputs, method.program, request.datapath, request.out, files)
         possible = {"residual": header.shape, "error": (*layout.refined[:-1], 1), "out": layout.refined}
         shapes = {tag: shape for tag, shape in possible.items() if tag in outputs}
         if request.dry_run:
@@ -88,14 +90,20 @@ def _open_inputs(request: Request, files: ExitStack) -> dict[str, RsfInput]:
     }
 
 
-def _open_outputs(request: Request, inputs: dict[str, RsfInput], files: ExitStack) -> dict[str, RsfOutput]:
+def open_outputs(
+    names: dict[str, str | None],
+    inputs: dict[str, RsfInput],
+    program: str,
+    datapath: str | None,
+    out: str | None,
+    files: ExitStack,
+) -> dict[str, RsfOutput]:
+    """None of them may replace an input or another. `out` names the binary of the one tagged "out"."""
     outputs: dict[str, RsfOutput] = {}
-    given = request.files
-    for tag, name in _named("out", residual=given.residual, error=given.error, dictout=given.dictout).items():
+    for tag, name in names.items():
         opened: list[RsfInput | RsfOutput] = [*inputs.values(), *outputs.values()]
         in_use: tuple[Path, ...] = tuple(path for each in opened for path in (each.path, each.binary) if path)
-        out = request.out if tag == "out" else None
-        placement = Placement(request.method.program, request.datapath, out, in_use)
+        placement = Placement(program, datapath, out if tag == "out" else None, in_use)
         outputs[tag] = files.enter_context(RsfOutput(name, placement))
     return outputs
 

@@ -4,7 +4,8 @@ import textwrap
 from collections.abc import Mapping
 
 from seisdict import __version__
-from seisdict.methods.catalogue import Method
+from seisdict.methods.catalogue import Method, Program
+from seisdict.options import deblend
 from seisdict.options.declare import Declared, Parameter
 from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
@@ -28,20 +29,27 @@ Without it, dead traces and mutes stay zero."""
 TYPE_NAMES = {"choice": "string", "text": "string", "input": "file", "output": "file"}
 
 
-def parameters_of(method: Method) -> dict[str, Parameter]:
-    """Everything that the program of `method` takes."""
+def parameters_of(method: Program) -> dict[str, Parameter]:
+    """Everything that a program takes."""
+    if not isinstance(method, Method):
+        return deblend.PARAMETERS | CONVENTIONS
     dip = {"dip": DIP} if method.takes_dip else {}
     shared = Files.parameters() | OutputGrid.parameters() | Running.parameters() | CONVENTIONS
     return method.options.parameters() | dip | shared
 
 
-def synopsis_of(method: Method) -> str:
-    return f"{method.program} < in.rsf > out.rsf [key=value ...]"
+def comments_of(method: Program) -> str:
+    return COMMENTS if isinstance(method, Method) else deblend.COMMENTS
 
 
-def program_page(method: Method) -> str:
-    parameters = parameters_of(method)
-    return help_page(method.program, method.summary, synopsis_of(method), parameters, comments=COMMENTS)
+def synopsis_of(method: Program) -> str:
+    files = "in.rsf > out.rsf" if isinstance(method, Method) else "record.rsf times=times.rsf nt= > shots.rsf"
+    return f"{method.program} < {files} [key=value ...]"
+
+
+def program_page(method: Program) -> str:
+    parameters, comments = parameters_of(method), comments_of(method)
+    return help_page(method.program, method.summary, synopsis_of(method), parameters, comments=comments)
 
 
 def help_page(

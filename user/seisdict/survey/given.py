@@ -48,6 +48,7 @@ class Given:
         if self.coordinates is not None:
             clashes = {
                 "factor= refines a grid": _refines(options),
+                "joint= names an axis of a grid": options.joint is not None,
                 "dip= gives slopes on a grid": self.dip is not None,
                 "residual= needs the input and the output on one grid": residual,
                 "domain=seislet takes coefficients": getattr(options, "domain", None) == "seislet",
@@ -91,7 +92,8 @@ def with_slope_limit(options: Options, layout: Layout, interval: Callable[[int],
     if options.slowest is None:
         return options
     shape: Shape = layout.given
-    numbers = [1, *([len(shape) - axis for axis in layout.kept[-layout.together : -1]] or [2])]
+    within = [len(shape) - axis for axis in layout.kept[-layout.together : -1]]
+    numbers = [1, *([number for number in within if number != options.joint] or [2])]
     sample, *spacings = (abs(interval(number) or 0) for number in numbers)
     for number, step in zip(numbers, (sample, *spacings), strict=True):
         if not 0 < step < math.inf:

@@ -52,6 +52,9 @@ class Tiled(Protocol):
     ) -> Array:
         """Fill a tile without some recorded traces. Returns their energy and that of the error."""
 
+    def residual(self, tile: Tile, output: Array) -> Array:
+        """What was removed from the core of `tile`, given the `output` there."""
+
     def moved(self, move: Callable[[Volume], Volume]) -> "Tiled":
         """The same, with each volume where `move` puts it."""
 

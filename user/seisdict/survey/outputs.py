@@ -7,7 +7,6 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.checkpoint import Arrays, unpacked
-from seisdict.survey.gridded import GriddedTiles
 from seisdict.survey.hints import Hints
 from seisdict.survey.job import Tiled
 from seisdict.survey.volumes import Box, Volume
@@ -40,7 +39,6 @@ class Assembly:
         )
         self.outputs.data.reshaped(shape).write(box, piece["data"])
         if self.outputs.residual is not None:
-            assert isinstance(self.tiled, GriddedTiles)
             self.outputs.residual.reshaped(layout.shape).write(
                 tile.core, self.tiled.residual(tile, piece["data"])
             )

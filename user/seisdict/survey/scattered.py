@@ -109,6 +109,9 @@ class ScatteredTiles:
         scored = (weights * (counted[nodes] & inside) * (traces != 0))[~kept, core[-1]]
         return balanced_energies(traces[~kept, core[-1]], _at(output[..., core[-1]], places[~kept]), scored)
 
+    def residual(self, tile: Tile, output: Array) -> Array:
+        raise SeisdictError("residual= needs the input and the output on one grid")
+
     def moved(self, move: Callable[[Volume], Volume]) -> "ScatteredTiles":
         index = replace(self.index, rows=move(self.index.rows))
         return replace(
