@@ -4,6 +4,7 @@ import resource
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -51,7 +52,7 @@ def test_a_run_that_compiles_says_so_in_one_line(compiled):
     ids=["cut short", "empty", "a page of zeros"],
 )
 def test_a_damaged_cache_is_made_again(cache, damaged):
-    for path in cache.rglob("*.kernel"):
+    for path in cache.rglob("*.nb[ic]"):
         path.write_bytes(damaged(path.read_bytes()))
     assert "compiling" in said(cache)
     assert said(cache) == ""
@@ -63,25 +64,24 @@ def test_a_full_disk_costs_only_the_time_to_compile(tmp_path):
 
 
 def test_a_cache_that_cannot_be_opened_costs_only_the_time_to_compile(cache):
-    for path in list(cache.rglob("*.kernel")):
+    for path in list(cache.rglob("*.nb[ic]")):
         path.unlink()
         path.mkdir()  # permissions would not stop root
     assert "set NUMBA_CACHE_DIR" in said(cache)
 
 
-def test_kept_kernels_run_and_raise_without_numba_which_can_still_be_imported_later(cache):
-    script = f"""{SCRIPT}
-import sys, pytest
-with pytest.raises(ValueError, match="each atom needs"):
-    hard(np.ones((1, 3), "f4"), np.ones(2, "f4"), np.ones(2, "f4"))
-assert not any(name.startswith("numba") for name in sys.modules)
-held = hard(np.ones((1, 2), "f4"), np.zeros(2, "f4"), np.ones(2, "f4"))
-import numba
-del held
-assert numba.njit(lambda n: np.ones(n))(3).sum() == 3
-assert hard(np.ones((1, 2), "f4"), np.zeros(2, "f4"), np.ones(2, "f4")) == 2
-"""
-    assert said(cache, script) == ""
+def test_with_no_folder_to_write_in_kernels_still_run(tmp_path):
+    (tmp_path / "__pycache__").touch()  # a file in place of each folder: permissions would not stop root
+    module(tmp_path, "alone", "@kernel\ndef alone(x): return x + 1")
+    script = "import numpy, alone; print(alone.alone(numpy.full(1, 6.0)))"
+    script = f"import os; os.environ['XDG_CACHE_HOME'] = os.environ['HOME']; {script}"
+    assert "set NUMBA_CACHE_DIR" in said(tmp_path / "__pycache__", script, cwd=tmp_path)
+
+
+def test_runs_that_start_together_on_an_empty_cache_leave_it_sound(tmp_path):
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(said, [tmp_path] * 2))
+    assert said(tmp_path) == ""
 
 
 def module(folder, name, text):
@@ -98,14 +98,6 @@ def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
         )
 
 
-def test_a_kernel_that_needs_more_of_numba_still_runs(cache):
-    for path in cache.rglob("*.kernel"):
-        path.unlink()
-    script = f"from seisdict.base import compiler; compiler.symbols = dict{SCRIPT}"
-    assert "compiling" in said(cache, script)
-    assert said(cache, f"{SCRIPT}import sys; assert 'numba' in sys.modules") == ""
-
-
 def test_each_type_of_argument_gets_its_own_code():
     @kernel
     def ends(values, scale=1):
@@ -115,6 +107,7 @@ def test_each_type_of_argument_gets_its_own_code():
     for each in (values, values.astype("f4"), values.T, values[::2, ::2], np.broadcast_to(values, (3, 4))):
         assert ends(each) == (1, each[-1, 0])
     assert ends(values, scale=0.5) == (0.5, 9)
+    assert kernel(lambda values: ends(values)[0] + ends(values, scale=3)[0])(values) == 4
 
 
 def test_vectors_in_a_kernel_are_those_of_numpy():

@@ -4,7 +4,6 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from seisdict.base import kernels
 from seisdict.survey.on_forks import Forks
 from seisdict.survey.on_threads import Threads
 from seisdict.survey.volumes import ArrayVolume
@@ -26,15 +25,6 @@ def test_tiles_come_in_order_from_two_copies_and_the_odd_one_from_here():
     assert numbers == tuple(range(7))
     assert len(set(makers[:6]) - {HERE}) == 2
     assert makers[6] == HERE
-
-
-def test_what_a_copy_cannot_do_is_done_here_and_then_forking_goes_on():
-    def work(number):
-        if number == 2 and not kernels.may_compile.get():
-            raise LookupError
-        return number, os.getpid() == HERE
-
-    assert list(run(work, 8)) == [(number, number in (2, 3)) for number in range(8)]
 
 
 def test_an_error_is_raised_here():

@@ -1,101 +1,125 @@
-"""All that needs Numba itself: compiling a kernel, and teaching it the operations of `vectors`."""
+"""Compile a kernel, or load it from Numba's cache, so that no damage there outlasts one run.
 
-import ctypes
-import operator
-from collections.abc import Callable
-from functools import partial
+Each set of argument types on each kind of processor gets files of its own, since runs that add to one index
+at once can mix up its entries. Beside them lies a checksum, since damaged machine code crashes its loader.
+"""
+
+import fcntl
+import functools
+import hashlib
+import logging
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from types import FunctionType
 from typing import Any
 
-import llvmlite.binding as llvm
 import numba
-from llvmlite import ir
-from numba import types
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import overload
 
-from seisdict.base import vectors
-from seisdict.base.machine_code import MachineCode, symbols
+from seisdict.base import intrinsics  # noqa: F401  (registers the vector operations)
+from seisdict.base.kernels import COMPILING, Kernel
+from seisdict.base.vectors import cpu_features
+
+OPTIONS: Any = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
+SETTINGS = ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK", "OPT")  # those of Numba's that change its code
+PATIENCE = 60.0  # seconds to wait for another process that compiles the same kernel; it may be suspended
+log = logging.getLogger(__name__)
 
 
-def dispatcher_of(function: Callable[..., Any], cache: bool = False) -> Any:
-    flags: Any = {"reassoc", "contract", "nsz", "arcp"}
-    return numba.njit(nogil=True, error_model="numpy", fastmath=flags, cache=cache)(function)
-
-
-def machine_code_of(dispatcher: Any, arguments: tuple[Any, ...]) -> MachineCode:
-    """The kernel, compiled for the types of these `arguments`."""
+def compiled(kernel: Kernel, arguments: tuple[Any, ...]) -> Callable[..., Any]:
+    """`kernel`, for the types of these `arguments`."""
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return kernel.function
+    for each in kernel.called:
+        _allow_calls_to(each)
     signature = tuple(map(numba.typeof, arguments))
+    settings = [getattr(numba.config, name, None) for name in SETTINGS]
+    variant = [kernel.fingerprint, signature, OPTIONS["error_model"], sorted(OPTIONS["fastmath"])]
+    toolchain = [sys.version, numba.__version__, cpu_features(), settings]
+    name = hashlib.sha256(repr([variant, toolchain]).encode()).hexdigest()[:20]
+    function = _renamed(kernel.function, f"{kernel.function.__name__}_{name}")
+    jit: Any = functools.partial(numba.njit, function, nogil=True, no_cfunc_wrapper=True, **OPTIONS)
+    try:
+        dispatcher = jit(cache=True)
+    except RuntimeError:  # Numba found no folder that it can write, or the kernel is not in a file
+        dispatcher = jit()
+        _say_unkept()
+    else:
+        try:
+            with _checked(Path(dispatcher.stats.cache_path), name):
+                dispatcher.compile(signature)
+        except OSError:
+            dispatcher = dispatcher if dispatcher.signatures else jit()
+            _say_unkept()
     dispatcher.compile(signature)
-    result = dispatcher.overloads[signature]
-    object_file, bitcode = result.library.serialize_using_object_code()[2]
-    names, constants = result.fndesc, list(result.environment.consts)
-    stands_alone = _stands_alone(llvm.parse_bitcode(bitcode))
-    return MachineCode(object_file * stands_alone, names.llvm_cpython_wrapper_name, names.env_name, constants)
+    dispatcher.disable_compile()
+    return dispatcher
 
 
-def _stands_alone(module: Any) -> bool:
-    """Whether `symbols` and the process have all that it calls."""
-    wanted = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
-    process = ctypes.CDLL(None)
-    return all(name.startswith("llvm.") or name in symbols() or hasattr(process, name) for name in wanted)
+@functools.cache
+def _allow_calls_to(kernel: Kernel) -> None:
+    """From other kernels. Such a call needs no wrapper for Python, which is slow to compile."""
+    overload(kernel, jit_options=OPTIONS, strict=False)(lambda *_, **__: kernel.function)
+    for each in kernel.called:
+        _allow_calls_to(each)
 
 
-class _Vector(types.Type):
-    pass
+def _renamed(function: Any, name: str) -> Any:
+    """Numba names its files after the function."""
+    copy = FunctionType(function.__code__, function.__globals__, closure=function.__closure__)
+    copy.__qualname__ = name
+    return copy
 
 
-VECTOR, MACHINE_VECTOR = _Vector(f"vector{vectors.LANES}"), ir.VectorType(ir.FloatType(), vectors.LANES)
-register_model(_Vector)(lambda manager, kind: models.PrimitiveModel(manager, kind, MACHINE_VECTOR))
+@contextmanager
+def _checked(folder: Path, name: str) -> Iterator[None]:
+    """In the block, Numba's files for `name` are either sound or absent, and no other process writes them."""
+    record = folder / f"{name}.crc"
+
+    def files() -> list[Path]:
+        return sorted(folder.glob(f"*{name}*.nb[ic]"))
+
+    def checksum() -> bytes:
+        return zlib.crc32(b"".join(path.read_bytes() for path in files())).to_bytes(4)
+
+    def is_sound() -> bool:
+        return record.exists() and bool(files()) and record.read_bytes() == checksum()
+
+    with ExitStack() as stack:
+        if not is_sound():
+            _say_once(COMPILING)
+            stack.enter_context(_turn_at(record))
+            for path in [] if is_sound() else files():
+                path.unlink(missing_ok=True)
+        yield
+        if not is_sound():
+            record.write_bytes(checksum())
 
 
-def _is_place(array: Any, offset: Any) -> bool:
-    floats = isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
-    return floats and isinstance(offset, types.Integer)
+@contextmanager
+def _turn_at(path: Path) -> Iterator[None]:
+    deadline = time.monotonic() + PATIENCE
+    with path.open("ab") as file:
+        with suppress(OSError):  # some file systems have no locks
+            while time.monotonic() < deadline:
+                with suppress(BlockingIOError):
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
+                time.sleep(0.02)
+        yield
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any = MACHINE_VECTOR) -> Any:
-    first = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    offset = context.cast(builder, arguments[1], signature.args[1], types.intp)
-    return builder.bitcast(builder.gep(first, [offset]), kind.as_pointer())
+def _say_unkept() -> None:
+    _say_once(
+        "compiled kernels cannot be kept, so every run compiles them; "
+        "set NUMBA_CACHE_DIR to a folder that can be written"
+    )
 
 
-def _in_every_lane(builder: Any, value: Any) -> Any:
-    first = builder.insert_element(MACHINE_VECTOR(ir.Undefined), value, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), vectors.LANES)(None))
-
-
-@lower_builtin(vectors.load, types.Array, types.Integer)
-def _load(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return builder.load(_address(context, builder, signature, arguments), align=4)
-
-
-@lower_builtin(vectors.store, types.Array, types.Integer, _Vector)
-def _store(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
-    return context.get_dummy_value()
-
-
-@lower_builtin(vectors.repeat, types.Number)
-def _repeat(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return _in_every_lane(builder, context.cast(builder, arguments[0], signature.args[0], types.float32))
-
-
-@lower_builtin(vectors.load_repeated, types.Array, types.Integer)
-def _load_repeated(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    place = _address(context, builder, signature, arguments, ir.FloatType())
-    return _in_every_lane(builder, builder.load(place))
-
-
-def _arithmetic(instruction: str, _: Any, builder: Any, __: Any, arguments: Any) -> Any:
-    return getattr(builder, instruction)(*arguments, flags=["contract"])
-
-
-for reader in (vectors.load, vectors.load_repeated):
-    type_callable(reader)(lambda _: lambda array, offset: VECTOR if _is_place(array, offset) else None)
-type_callable(vectors.store)(
-    lambda _: lambda array, offset, v: types.none if _is_place(array, offset) else None
-)
-type_callable(vectors.repeat)(lambda _: lambda number: VECTOR)
-for name in ("add", "sub", "mul"):
-    for operation in (getattr(operator, name), getattr(operator, f"i{name}")):
-        type_callable(operation)(lambda _: lambda left, right: VECTOR if left == right == VECTOR else None)
-        lower_builtin(operation, _Vector, _Vector)(partial(_arithmetic, f"f{name}"))
+@functools.cache
+def _say_once(line: str) -> None:
+    log.warning("%s", line)

@@ -5,7 +5,6 @@ of threads never changes a result.
 """
 
 import os
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,7 +13,10 @@ from contextvars import ContextVar
 from functools import partial
 from typing import TypeVar
 
+from threadpoolctl import ThreadpoolController, threadpool_limits
+
 from seisdict.base.cores import allowed_cores
+from seisdict.base.forking import no_fork
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -38,21 +40,18 @@ class _SerialBlas:
     """BLAS's limit belongs to the process: the first of overlapping calls sets it, the last restores it."""
 
     def __init__(self) -> None:
-        self._lock, self._users, self._restore = threading.Lock(), 0, ExitStack()
+        self._users, self._restore = 0, ExitStack()
 
     def __enter__(self) -> None:
-        import numpy  # noqa: F401  (a BLAS must be loaded before it can be limited)
-        from threadpoolctl import threadpool_limits
+        with no_fork:
+            import scipy.linalg  # noqa: F401  (NumPy's BLAS and SciPy's must be loaded to be limited)
 
-        if os.environ.get("OPENBLAS_NUM_THREADS") != "1":  # else it will load serial, and need not yet
-            import scipy.linalg  # noqa: F401  (SciPy brings a BLAS of its own)
-        with self._lock:
             if not self._users:
                 self._restore.enter_context(threadpool_limits(1))
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
-        with self._lock:
+        with no_fork:
             self._users -= 1
             if not self._users:
                 self._restore.close()
@@ -64,12 +63,10 @@ _serial_blas = _SerialBlas()
 @contextmanager
 def using_threads(count: int | None) -> Iterator[None]:
     """Let `in_parallel` use `count` threads inside the block."""
-    from threadpoolctl import ThreadpoolController
-
     count = count or default_threads()
     with _serial_blas:
-        # A BLAS that is built on OpenMP keeps a limit for each thread.
-        limit_this_thread = partial(ThreadpoolController().limit, limits=1) if count > 1 else None
+        with no_fork:  # a BLAS that is built on OpenMP keeps a limit for each thread
+            limit_this_thread = partial(ThreadpoolController().limit, limits=1) if count > 1 else None
         with ThreadPoolExecutor(count, initializer=limit_this_thread) as executor:
             token = _pool.set((executor, count) if count > 1 else None)
             try:

@@ -3,16 +3,26 @@
 Numba vectorises a simple loop by itself, but cannot keep several running sums in registers, and spends more
 on entering a short loop than on its arithmetic. Lanes never mix, so their number changes no sum.
 
-These functions say what each operation means; in a kernel, `compiler` makes it one or two instructions.
+These functions say what each operation means; in a kernel, `intrinsics` makes it one or two instructions.
 Offsets count floats from the start of a C-ordered float32 array of any shape, and are not checked.
 """
 
+import functools
 import os
 
+import llvmlite.binding as llvm
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.base.machine_code import cpu_features
+
+
+@functools.cache
+def cpu_features() -> str:
+    try:
+        return str(llvm.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot tell on every system
+        return ""
+
 
 LANES = 32 if "+avx512f" in cpu_features() and "NUMBA_CPU_NAME" not in os.environ else 16  # two registers
 

@@ -3,11 +3,11 @@
 import itertools
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
+from seisdict.base.forking import cached_property
 
 SURE_NOISE = 0.3  # share of the noise that no fit may take for signal; aliases inflate its estimate
 CROWDED = 1.5  # traces a node, from which close ones are worth averaging

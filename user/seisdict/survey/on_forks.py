@@ -1,6 +1,6 @@
 """Run tiles side by side in copies of this process, which unlike threads never wait for each other's Python.
 
-A copy only computes. If it meets anything else, such as an error or a kernel that is not yet compiled, it
+A copy only computes. If it meets anything else, such as an error, it
 ends in silence, and this process does that tile itself.
 """
 
@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import BinaryIO, NoReturn, TypeVar
 
-from seisdict.base import kernels, progress
+from seisdict.base import progress
 from seisdict.base.threads import using_threads
 from seisdict.survey.job import Job
 from seisdict.survey.on_threads import Threads
@@ -98,7 +98,6 @@ def _serve(
     try:
         for pipe in pipes:
             pipe.close()
-        kernels.may_compile.set(False)
         sent: Future[None] | None = None
         with ThreadPoolExecutor(1) as sender, progress.reporting_to(None), using_threads(1):
             for number in numbers:

@@ -6,13 +6,13 @@ import tempfile
 import uuid
 from contextlib import ExitStack
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError
+from seisdict.base.forking import cached_property
 from seisdict.survey.checkpoint import Checkpoint
 from seisdict.survey.job import Job
 from seisdict.survey.volumes import ArrayVolume, DiskVolume, Volume, slabs
