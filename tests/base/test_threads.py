@@ -88,3 +88,27 @@ print(during, limits())
     env = os.environ | {"OPENBLAS_NUM_THREADS": "2", "OMP_NUM_THREADS": "2"}
     done = subprocess.run([sys.executable, "-c", script], env=env, capture_output=True, text=True)
     assert done.stdout == "{1} {2}\n", done.stderr
+
+
+FORKING = """
+import os, signal, threading, time, numpy as np, seisdict
+data = np.random.default_rng(0).standard_normal((24, 64))
+seisdict.mcddtf(data, threads=1)
+def work():
+    while True:
+        seisdict.mcddtf(data, threads=1)
+threading.Thread(target=work, daemon=True).start()
+for _ in range(20):
+    time.sleep(0.007)
+    if (child := os.fork()) == 0:
+        signal.alarm(30)
+        seisdict.mcddtf(data, threads=1)
+        os._exit(0)
+    assert os.waitpid(child, 0)[1] == 0
+os._exit(0)
+"""
+
+
+@pytest.mark.skip(reason="some modules still take the locking cached_property of Python 3.11")
+def test_a_child_that_is_forked_during_a_run_can_run():
+    subprocess.run([sys.executable, "-c", FORKING], check=True)

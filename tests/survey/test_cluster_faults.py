@@ -136,3 +136,21 @@ def test_a_script_without_a_main_guard(tmp_path):
     said = run([sys.executable, "script.py"], tmp_path).stderr
     assert said.count("Traceback") == 1
     assert said.endswith('under if __name__ == "__main__":\n')
+
+
+def test_a_worker_with_another_python(client, started, half_done):
+    older = f"import distributed.versions as v; v.get_system_info = lambda: {{'python': '3.9.1'}}{WORKER}"
+    started(sys.executable, "-c", older, client.scheduler.address, stderr=subprocess.DEVNULL)
+    client.wait_for_workers(1)
+    with pytest.raises(SeisdictError, match=r"worker at tcp://\S+ runs Python 3\.9, and this program 3\.1"):
+        seisdict.ddtf(DATA, scheduler=client, checkpoint=half_done, **OPTIONS)
+
+
+def test_workers_of_many_threads_share_the_tiles():
+    seisdict.ddtf(DATA, **OPTIONS)
+    with LocalCluster(n_workers=3, threads_per_worker=16, **HERE) as cluster, Client(cluster) as client:
+        client.run(lambda: seisdict.ddtf(DATA, **OPTIONS) and None)  # so that none is still starting
+        seisdict.ddtf(np.tile(DATA, (2, 1, 1)), scheduler=client, **OPTIONS)
+        counts = client.run(lambda dask_worker: dask_worker.state.executed_count).values()
+    assert sum(counts) >= 12
+    assert min(counts) >= 2

@@ -7,7 +7,6 @@ at once can mix up its entries. Beside them lies a checksum, since damaged machi
 import fcntl
 import functools
 import hashlib
-import logging
 import sys
 import time
 import zlib
@@ -21,13 +20,13 @@ import numba
 from numba.extending import overload
 
 from seisdict.base import intrinsics  # noqa: F401  (registers the vector operations)
+from seisdict.base.errors import say_once
 from seisdict.base.kernels import COMPILING, Kernel
 from seisdict.base.vectors import cpu_features
 
 OPTIONS: Any = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz", "arcp"}}
 SETTINGS = ("CPU_NAME", "CPU_FEATURES", "BOUNDSCHECK", "OPT")  # those of Numba's that change its code
 PATIENCE = 60.0  # seconds to wait for another process that compiles the same kernel; it may be suspended
-log = logging.getLogger(__name__)
 
 
 def compiled(kernel: Kernel, arguments: tuple[Any, ...]) -> Callable[..., Any]:
@@ -91,7 +90,7 @@ def _checked(folder: Path, name: str) -> Iterator[None]:
 
     with ExitStack() as stack:
         if not is_sound():
-            _say_once(COMPILING)
+            say_once(COMPILING)
             stack.enter_context(_turn_at(record))
             for path in [] if is_sound() else files():
                 path.unlink(missing_ok=True)
@@ -114,12 +113,7 @@ def _turn_at(path: Path) -> Iterator[None]:
 
 
 def _say_unkept() -> None:
-    _say_once(
+    say_once(
         "compiled kernels cannot be kept, so every run compiles them; "
         "set NUMBA_CACHE_DIR to a folder that can be written"
     )
-
-
-@functools.cache
-def _say_once(line: str) -> None:
-    log.warning("%s", line)

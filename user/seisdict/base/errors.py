@@ -1,6 +1,9 @@
 """The one error and the one warning that users are meant to see."""
 
+import functools
 import inspect
+import logging
+import os
 import traceback
 import warnings
 
@@ -11,6 +14,16 @@ class SeisdictError(ValueError):
 
 class SeisdictWarning(UserWarning):
     """The run goes on, but the user should know. The message is one line."""
+
+
+def require_posix() -> None:
+    if os.name != "posix":
+        raise SeisdictError("Windows is not supported; run seisdict on Linux or macOS, or under WSL")
+
+
+@functools.cache
+def say_once(line: str) -> None:
+    logging.getLogger("seisdict").warning("%s", line)
 
 
 def warn(line: str) -> None:

@@ -10,10 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from functools import partial
 from typing import TypeVar
 
-from threadpoolctl import ThreadpoolController, threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from seisdict.base.cores import allowed_cores
 from seisdict.base.forking import no_fork
@@ -47,8 +46,13 @@ class _SerialBlas:
             import scipy.linalg  # noqa: F401  (NumPy's BLAS and SciPy's must be loaded to be limited)
 
             if not self._users:
-                self._restore.enter_context(threadpool_limits(1))
+                self._libraries = ThreadpoolController()
+                self._restore.enter_context(self._libraries.limit(limits=1))
             self._users += 1
+
+    def limit_this_thread(self) -> None:
+        """A BLAS that is built on OpenMP keeps a limit for each thread."""
+        self._libraries.limit(limits=1)
 
     def __exit__(self, *_: object) -> None:
         with no_fork:
@@ -64,16 +68,14 @@ _serial_blas = _SerialBlas()
 def using_threads(count: int | None) -> Iterator[None]:
     """Let `in_parallel` use `count` threads inside the block."""
     count = count or default_threads()
-    with _serial_blas:
-        with no_fork:  # a BLAS that is built on OpenMP keeps a limit for each thread
-            limit_this_thread = partial(ThreadpoolController().limit, limits=1) if count > 1 else None
-        with ThreadPoolExecutor(count, initializer=limit_this_thread) as executor:
-            token = _pool.set((executor, count) if count > 1 else None)
-            try:
-                yield
-            finally:
-                _pool.reset(token)
-                executor.shutdown(cancel_futures=True)
+    with _serial_blas, ExitStack() as stack:
+        pool = None
+        if count > 1:
+            executor = ThreadPoolExecutor(count, initializer=_serial_blas.limit_this_thread)
+            stack.callback(executor.shutdown, cancel_futures=True)
+            pool = executor, count
+        stack.callback(_pool.reset, _pool.set(pool))
+        yield
 
 
 def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:

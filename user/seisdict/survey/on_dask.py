@@ -3,14 +3,15 @@
 import functools
 import hashlib
 import pickle
+import sys
 import threading
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import repeat
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -24,7 +25,7 @@ from seisdict.survey.schedulers import client_of
 
 Outcome = TypeVar("Outcome")
 MOST_PENDING = 10_000  # pieces that the scheduler knows of at a time; it takes about a millisecond for each
-ROLL_CALL = 1.0  # seconds between two counts of the workers, while no piece finishes
+ROLL_CALL = 1.0  # seconds between two counts of the workers
 WORKER_PATIENCE = "15s"  # without any worker: several times what Dask takes to replace one that died
 
 _one_at_a_time = threading.Lock()  # a worker gives all its threads to one tile, and so keeps to memsize=
@@ -51,40 +52,59 @@ class Workers:
         from distributed import as_completed
 
         name, envoy, release = f"seisdict-{uuid.uuid4().hex}", _envoy(), _release()
-        waiting, running = iter(enumerate(numbers)), as_completed(loop=self.client.loop)
-        places: dict[Any, int] = {}
+        waiting, running, rolls = iter(enumerate(numbers)), as_completed(loop=self.client.loop), self._rolls()
+        pending: dict[Any, tuple[int, str | None]] = {}  # the index of each future, and its worker
         outcomes: dict[int, Outcome] = {}
+
+        def submit_more() -> None:
+            for worker, (index, number) in zip(_vacancies(next(rolls), pending), waiting, strict=False):
+                where = {"workers": [worker], "allow_other_workers": True} if worker else {}
+                future = self.client.submit(envoy, release, parcel, number, key=(name, index), **where)
+                pending[future] = index, worker
+                running.add(future)
+
         with self._faults_explained():
             # As a task and not as scattered data, the job outlives the worker that holds it.
             parcel = self.client.submit(bytes, pickle.dumps((work, job, self.threads)), key=f"job-{name}")
             try:
                 for _ in progress.steps(numbers, 1):
-                    for place, number in islice(waiting, MOST_PENDING - len(places)):
-                        future = self.client.submit(envoy, release, parcel, number, key=(name, place))
-                        places[future] = place
-                        running.add(future)
-                    finished = self._next_of(running)
-                    outcomes[places.pop(finished)] = self._outcome_of(finished)
+                    submit_more()
+                    while not running.has_ready():
+                        time.sleep(ROLL_CALL / 100)
+                        submit_more()
+                    finished = next(running)
+                    outcomes[pending.pop(finished)[0]] = self._outcome_of(finished)
             finally:
-                for future in (parcel, *places):
+                for future in (parcel, *pending):
                     future.release()
-        return [outcomes[place] for place in range(len(numbers))]
+        return [outcomes[index] for index in range(len(numbers))]
 
-    def _next_of(self, running: Any) -> Any:
-        """Dask alone would wait for ever for a worker, or for a scheduler whose host is gone."""
+    def _rolls(self) -> Iterator[dict[str, int]]:
+        """The threads of each worker, as last counted. Dask alone would wait for ever for a worker."""
         patience = _seconds("distributed.scheduler.no-workers-timeout", WORKER_PATIENCE)
-        counted = staffed = time.monotonic()
-        while not running.has_ready():
-            time.sleep(ROLL_CALL / 100)
-            if time.monotonic() < counted + ROLL_CALL:
-                continue
-            anyone = self._asked(functools.partial(self.client.nthreads, asynchronous=True))
-            counted = time.monotonic()
-            if anyone:
-                staffed = counted
-            elif counted > staffed + patience:
+        staffed, known = time.monotonic(), set[str]()
+        while True:
+            roll = self._asked(functools.partial(self.client.nthreads, asynchronous=True))
+            if roll.keys() - known:
+                self._require_same_python()
+            counted, known = time.monotonic(), set(roll)
+            staffed = counted if roll else staffed
+            if counted > staffed + patience:
                 raise self._deserted(patience)
-        return next(running)
+            yield roll
+            while time.monotonic() < counted + ROLL_CALL:
+                yield roll
+
+    def _require_same_python(self) -> None:
+        """Dask sends functions as bytecode, on which another Python fails in obscure ways."""
+        ours, found = sys.version_info[:2], self._asked(self.client.get_versions)
+        hosts = {f"the worker at {address}": each for address, each in found["workers"].items()}
+        for who, versions in (hosts | {f"the scheduler at {self.address}": found["scheduler"]}).items():
+            if (theirs := versions["host"]["python"].split(".")[:2]) != list(map(str, ours)):
+                raise SeisdictError(
+                    f"{who} runs Python {'.'.join(theirs)}, and this program {ours[0]}.{ours[1]}; "
+                    f"start them from one environment{self.resume}"
+                )
 
     def _asked(self, question: Callable[[], Any]) -> Any:
         """The scheduler's answer, within the time that Dask allows for connecting to it."""
@@ -109,6 +129,7 @@ class Workers:
         try:
             yield
         except KilledWorker:
+            self._require_same_python()
             raise SeisdictError(
                 "one tile killed every worker it was given to; lower memsize= or give workers more memory"
             ) from None
@@ -122,9 +143,9 @@ class Workers:
         except (CancelledError, CommClosedError, TimeoutError):
             raise self._lost() from None
         except Exception as error:  # a client that has lost its scheduler fails in many more ways
-            if self.client.status == "running" or isinstance(error, SeisdictError):
-                raise
-            raise self._lost() from None
+            if not isinstance(error, SeisdictError):
+                self._require_same_python()  # of a worker that joined since the last count
+            raise
 
     def _deserted(self, seconds: float) -> SeisdictError:
         return SeisdictError(
@@ -136,6 +157,18 @@ class Workers:
         return SeisdictError(
             f"the scheduler at {self.address} has stopped, or dropped the job; start it again{self.resume}"
         )
+
+
+def _vacancies(roll: dict[str, int], pending: dict[Any, tuple[int, str | None]]) -> Iterable[str | None]:
+    """The workers to give one more piece each; None leaves the choice to Dask.
+
+    Dask would give a worker a piece for each of its threads, though it runs one at a time on all of them.
+    """
+    if set(roll.values()) == {1}:
+        return repeat(None, MOST_PENDING - len(pending))
+    if not roll:  # one waiting piece tells an adaptive cluster to start
+        return repeat(None, not pending)
+    return sorted(roll.keys() - {worker for _, worker in pending.values()})
 
 
 def _envoy() -> Callable[[str, bytes, int], tuple[Any, str]]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from seisdict import __version__
 from seisdict.base import progress
-from seisdict.base.errors import SeisdictError
+from seisdict.base.errors import SeisdictError, require_posix
 from seisdict.base.threads import default_threads, using_threads
 from seisdict.methods.catalogue import Method
 from seisdict.methods.footprint import Footprint
@@ -27,8 +27,7 @@ from seisdict.survey.job import Job, Tiled, piece_name
 from seisdict.survey.layout import Layout, refined_shape
 from seisdict.survey.memory import overhead_of
 from seisdict.survey.noise_record import NoiseRecord
-from seisdict.survey.on_forks import A_PROCESS, Forks
-from seisdict.survey.on_threads import Threads
+from seisdict.survey.on_threads import on_this_machine
 from seisdict.survey.outputs import Assembly, Outputs
 from seisdict.survey.refining import refined_footprint
 from seisdict.survey.scan import Scan, scanned
@@ -72,9 +71,9 @@ def run_survey(
     """Recover what is `given` into `outputs`, a tile at a time, here or on Dask.
 
     With `want_dictionary`, one dictionary is learned for the whole survey and used on all of it.
-    Temporary files go to the folder `scratch`, or else to the datapath. Only a program, which owns its
-    process, `may_fork`.
+    Temporary files go to the folder `scratch`, or else to the datapath.
     """
+    require_posix()
     given = given.checked(options, running, outputs.residual is not None)
     with Staging(scratch) as staging:
         tiled = _cut(method, given, options, running, want_dictionary, staging)
@@ -83,33 +82,41 @@ def run_survey(
         learn_once = (
             dictionary is None and len(tiling) > 1 and (want_dictionary or (in_parts and not tiled.regional))
         )
-        checkpoint = None
-        if running.checkpoint is not None:
-            identity = {
-                "version": __version__,
-                "program": method.program,
-                **tiled.identity,
-                **asdict(options),
-                "memsize": [tiling.core, tiling.halo, tiling.capacity if learn_once else None],
-                "dict": digest_of(dictionary),
-                "dictout": learn_once,
-                "holdout": running.holdout,
-            }
-            checkpoint = Checkpoint.open(running.checkpoint, identity)
-        job = Job(tiled, running.holdout, options.seed, dictionary, checkpoint)
-        assembly = Assembly(tiled, outputs)
+        identity = {
+            "program": method.program,
+            **asdict(options),
+            "memsize": [tiling.core, tiling.halo, tiling.capacity if learn_once else None],
+            "dict": digest_of(dictionary),
+            "dictout": learn_once,
+            "holdout": running.holdout,
+        }
+        job = Job(tiled, running.holdout, options.seed, dictionary, None)
+        return run_job(job, outputs, running, identity, scratch=scratch, learn_once=learn_once)
 
-        if running.scheduler is None:
-            threads = tiling.threads(running.threads or default_threads())
-            here = Threads(threads, tiling.room(threads))
-            forking = may_fork and 1 < threads <= tiling.room(threads, A_PROCESS)
-            recover = partial((Forks(here) if forking else here).run, Job.recover_tile)
-            return _carry_out(job, here.run, recover, learn_once, assembly)
 
-        from seisdict.survey.on_dask import connected
+def run_job(
+    job: Job,
+    outputs: Outputs,
+    running: Running,
+    identity: dict[str, Any],
+    *,
+    scratch: str | None = None,
+    learn_once: bool = False,
+) -> Summary:
+    """Run the tiles of `job`. Its `identity` and its inputs' own tell it from others in a checkpoint."""
+    if running.checkpoint is not None:
+        identity = {"version": __version__, **job.tiled.identity, **identity}
+        job = replace(job, checkpoint=Checkpoint.open(running.checkpoint, identity))
+    assembly = Assembly(job.tiled, outputs)
+    if running.scheduler is None:
+        with on_this_machine(job.tiled, running.threads or default_threads()) as here:
+            return _carry_out(job, here.run, partial(here.run, Job.recover_tile), learn_once, assembly)
 
-        with connected(running) as workers, using_threads(1):  # a damaged piece is made again here
-            collect = partial(_from_workers, workers.run, checkpoint is None)
+    from seisdict.survey.on_dask import connected
+
+    with Staging(scratch) as staging, connected(running) as workers:
+        collect = partial(_from_workers, workers.run, job.checkpoint is None)
+        with using_threads(1):  # a damaged piece is made again here
             return _carry_out(staging.for_workers(job), workers.run, collect, learn_once, assembly)
 
 
