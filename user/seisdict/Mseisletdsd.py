@@ -19,6 +19,11 @@ Without it, dead traces and mutes stay zero.
 # par.string("reject")  # [common] coherent energy that is noise; common is one waveform on all channels
 # par.float("steepest")  # [0 to 1e+06] steepest signal, in samples a trace; what is steeper is noise
 # par.float("slowest")  # [from 1e-30] steepest= as a velocity, in the units of d2 over those of d1
+# par.float("fmin")  # [from 0] lowest frequency that may change, in Hz
+# par.float("fmax")  # [from 0] highest frequency that may change, in Hz
+# par.float("tmin")  # earliest time that may change, in the units of axis 1
+# par.float("tmax")  # latest time that may change, in the units of axis 1
+# par.float("addback", 0)  # [0 to 1] share of what was removed that is put back
 # par.bool("denoise", n)  # [y/n] when filling traces, denoise the recorded ones too
 # par.int("seed", 0)  # [from 0] seed of all random choices
 # par.string("frame")  # [haar,spline,dct] initial frame; implies preset=paper

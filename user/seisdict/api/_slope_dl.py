@@ -32,6 +32,11 @@ def slope_dl(
     reject: Literal["common"] | None = None,
     steepest: float | None = None,
     slowest: float | None = None,
+    fmin: float | None = None,
+    fmax: float | None = None,
+    tmin: float | None = None,
+    tmax: float | None = None,
+    addback: float = 0.0,
     denoise: bool = False,
     seed: int = 0,
     factor: int = 1,
@@ -44,6 +49,7 @@ def slope_dl(
     pmax: float | None = None,
     curvature: bool | None = None,
     d1: float | None = None,
+    o1: float | None = None,
     n2: int | None = None,
     o2: float | None = None,
     d2: float | None = None,
@@ -105,6 +111,16 @@ def slope_dl(
         steepest signal, in samples a trace; what is steeper is noise
     slowest : float, optional
         steepest= as a velocity, in the units of d2 over those of d1
+    fmin : float, optional
+        lowest frequency that may change, in Hz
+    fmax : float, optional
+        highest frequency that may change, in Hz
+    tmin : float, optional
+        earliest time that may change, in the units of axis 1
+    tmax : float, optional
+        latest time that may change, in the units of axis 1
+    addback : float, default 0.0
+        share of what was removed that is put back
     denoise : bool, default False
         when filling traces, denoise the recorded ones too
     seed : int, default 0
@@ -128,7 +144,9 @@ def slope_dl(
     curvature : bool, optional
         let atoms curve; by default they do, but not with preset=paper
     d1 : float, optional
-        interval between samples, for slowest=; d2= ... are those between traces
+        sample interval in seconds, for fmin=, tmin=, slowest= and the like
+    o1 : float, optional
+        time of the first sample, for tmin= and tmax=; default 0
     n2 : int, optional
         with coords=, nodes on axis 2; default enough to reach the last trace
     o2 : float, optional

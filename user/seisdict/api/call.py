@@ -15,12 +15,13 @@ from seisdict.api import labelled
 from seisdict.api.arrays import TimeAxis, as_output, as_samples, known_where_unmasked
 from seisdict.base.errors import SeisdictError
 from seisdict.methods.catalogue import METHODS
-from seisdict.options.common import warn_of_no_effect
+from seisdict.options.common import LIMITS, warn_of_no_effect
 from seisdict.options.declare import Declared
 from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Running, SampleInterval
 from seisdict.pipeline.gather import Result
 from seisdict.sparse.dictionary import Dictionary
+from seisdict.survey.controls import with_limits_in_samples
 from seisdict.survey.coordinates import Coordinates
 from seisdict.survey.given import Given, with_slope_limit
 from seisdict.survey.inputs import Mask
@@ -71,8 +72,11 @@ def call(name: str, arguments: Mapping[str, Any]) -> Result:
         for key in grid.given():
             if options.slowest is None or not key.startswith("d"):
                 warn_of_no_effect(key, "the grid is for traces with coords=")
-    if sampling.d1 is not None and options.slowest is None:
-        warn_of_no_effect("d1", "only slowest= needs it")
+    for key, users in (("d1", ("slowest", *LIMITS[:4])), ("o1", ("tmin", "tmax"))):
+        if sampling.given([key]) and not options.given(users):
+            warn_of_no_effect(key, f"it serves only {'=, '.join(users)}=")
+    if options.is_limited:
+        options = with_limits_in_samples(options, layout.given[-1], sampling.o1 or 0.0, interval(1), "s")
     options = with_slope_limit(options, layout, interval)
 
     out, shape = arguments["out"], time.theirs(layout.refined)

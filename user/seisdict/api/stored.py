@@ -11,7 +11,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.survey.layout import longer_axes
-from seisdict.survey.volumes import ArrayVolume, Box, Volume, extent, whole
+from seisdict.survey.volumes import ArrayVolume, Box, Volume, extent, numbers_in, whole
 
 MAPPED_AT_ONCE = 16 << 20  # bytes of a memory map that are touched before their pages are given back
 
@@ -74,9 +74,8 @@ class StoredVolume:
     def _read_regrouped(self, box: Box) -> Array:
         """Traces that follow each other along the array's last trace axis are read together."""
         own, size = StoredVolume.of(self.array, self.order), extent(box, self.shape)
-        *cuts, times = (*box, *whole(self.shape)[len(box) :])
-        indices = np.ix_(*(range(n)[cut] for cut, n in zip(cuts, self.shape, strict=False)))
-        numbers, row = np.ravel_multi_index(indices, self.shape[:-1]).ravel(), own.shape[-2]
+        numbers, times = numbers_in(box, self.shape)
+        numbers, row = numbers.ravel(), own.shape[-2]
         runs = []
         for run in np.split(numbers, np.flatnonzero((np.diff(numbers) != 1) | (numbers[1:] % row == 0)) + 1):
             *outer, first = map(int, np.unravel_index(run[0], own.shape[:-1]))

@@ -6,7 +6,7 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from seisdict.base.errors import SeisdictError
@@ -69,6 +69,22 @@ def private_folder(parent: Name) -> Iterator[Path]:
         yield Path(folder)
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def written_whole(target: Path, *inputs: Name | None) -> Iterator[Path]:
+    """A hidden file that becomes `target` if the block ends well. It never replaces one of `inputs`."""
+    if target.exists():
+        if any(each and os.path.exists(each) and target.samefile(each) for each in inputs):
+            raise SeisdictError(f"{target} is an input, and is never overwritten; name another output")
+        if not (target.is_file() and os.access(target, os.W_OK)):
+            raise SeisdictError(f"{target} is not a regular file that can be written; name another output")
+    with ExitStack() as cleanup:
+        with explained(f"write {target}"):
+            staged = cleanup.enter_context(private_folder(target.resolve().parent)) / target.name
+        yield staged
+        with explained(f"write {target}"):
+            staged.replace(target.resolve())
 
 
 def spool_parent(datapath: str | None) -> str:

@@ -8,6 +8,7 @@ from seisdict.base.errors import SeisdictError, warn
 from seisdict.options.declare import Declared, option
 
 MOST_AXES = 9  # of an RSF file: Madagascar's own limit
+LIMITS = ("fmin", "fmax", "tmin", "tmax", "addback")  # on what is removed; survey/ applies them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,10 +17,10 @@ class Options(Declared):
 
     # Settings of the published algorithm: giving one, and no preset, asks for that algorithm.
     PUBLISHED_ONLY: ClassVar[tuple[str, ...]] = ()
-    # Settings that do nothing when a dictionary is given, and when no trace is made.
+    # Settings that do nothing when a dictionary is given, and when no trace is interpolated.
     LEARNING_ONLY: ClassVar[tuple[str, ...]] = ()
     FILLING_ONLY: ClassVar[tuple[str, ...]] = ()
-    # Whether the dictionary shapes made traces even when nothing is denoised.
+    # Whether the dictionary shapes interpolated traces even when nothing is denoised.
     FILLS_WITH_ATOMS: ClassVar[bool] = False
     # Settings of the search for slopes, which dip= replaces.
     SLOPE_ONLY: ClassVar[tuple[str, ...]] = ()
@@ -52,6 +53,11 @@ class Options(Declared):
     slowest: float | None = option(
         "float", "steepest= as a velocity, in the units of d2 over those of d1", low=1e-30
     )
+    fmin: float | None = option("float", "lowest frequency that may change, in Hz", low=0)
+    fmax: float | None = option("float", "highest frequency that may change, in Hz", low=0)
+    tmin: float | None = option("float", "earliest time that may change, in the units of axis 1")
+    tmax: float | None = option("float", "latest time that may change, in the units of axis 1")
+    addback: float = option("float", "share of what was removed that is put back", 0.0, low=0, high=1)
     denoise: bool = option("bool", "when filling traces, denoise the recorded ones too", False)
     seed: int = option("int", "seed of all random choices", 0, low=0)
 
@@ -60,6 +66,9 @@ class Options(Declared):
         self.check()
         if self.steepest is not None and self.slowest is not None:
             raise SeisdictError("steepest= and slowest= set the same limit; give only one")
+        for low, high in (("fmin", "fmax"), ("tmin", "tmax")):
+            if len(self.given((low, high))) == 2 and getattr(self, low) >= getattr(self, high):
+                raise SeisdictError(f"{low}={getattr(self, low):g} must be less than {high}=")
         if self.preset is None:
             object.__setattr__(self, "preset", "paper" if self.given(self.PUBLISHED_ONLY) else "best")
         if self.preset != "paper":
@@ -73,6 +82,10 @@ class Options(Declared):
     @property
     def published(self) -> bool:
         return self.preset == "paper"
+
+    @property
+    def is_limited(self) -> bool:
+        return bool(self.given(LIMITS))
 
     def why_no_noise_model(self) -> str | None:
         """The reason, if there is one, why what the user knows of the noise cannot be used."""
@@ -89,10 +102,6 @@ class Options(Declared):
             name: parameters[name].clamped(ratio * getattr(self, name)) for name in self.given(self.SLOPES)
         }
         return replace(self, **slopes)
-
-    def given(self, names: Iterable[str]) -> list[str]:
-        parameters = self.parameters()
-        return [name for name in names if getattr(self, name) != parameters[name].default]
 
     def drop(self, names: Iterable[str], reason: str) -> None:
         """While the options are being made, put `names` back to their defaults, with a warning."""

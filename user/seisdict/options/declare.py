@@ -84,6 +84,12 @@ class Declared:
     def parameters(cls) -> dict[str, Parameter]:
         return {each.name: each.metadata["parameter"] for each in fields(cls)}
 
+    def given(self, names: Iterable[str] | None = None) -> list[str]:
+        """Those of `names`, or of all, that are not at their defaults."""
+        parameters = self.parameters()
+        among = parameters if names is None else names
+        return [name for name in among if getattr(self, name) != parameters[name].default]
+
     def __post_init__(self) -> None:
         for name, parameter in self.parameters().items():
             object.__setattr__(self, name, parameter.checked(name, getattr(self, name)))

@@ -38,6 +38,3 @@ class OutputGrid(Declared):
     def axis(self, number: int) -> tuple[int | None, float | None, float | None]:
         """n, o and d of an axis, as far as they were given."""
         return getattr(self, f"n{number}"), getattr(self, f"o{number}"), getattr(self, f"d{number}")
-
-    def given(self) -> list[str]:
-        return [name for name in self.parameters() if getattr(self, name) is not None]

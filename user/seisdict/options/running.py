@@ -46,6 +46,5 @@ class Running(Declared):
 class SampleInterval(Declared):
     """What a program reads in the header, and a function must be told."""
 
-    d1: float | None = option(
-        "float", "interval between samples, for slowest=; d2= ... are those between traces"
-    )
+    d1: float | None = option("float", "sample interval in seconds, for fmin=, tmin=, slowest= and the like")
+    o1: float | None = option("float", "time of the first sample, for tmin= and tmax=; default 0")

@@ -1,4 +1,4 @@
-"""The parameters of `seisdict from-segy` and `seisdict to-segy`."""
+"""The parameters of the commands that read and write SEG-Y."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from seisdict.options.declare import Declared, option
 
 SEGY_ENDINGS, SU_ENDING = (".segy", ".sgy"), ".su"
+NO_UNIT = "samples"  # of axis 1, where no header gives its interval
 SAMPLE_FORMATS = (
     "ibm",
     "ieee",
@@ -69,16 +70,19 @@ class Placing(Declared):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FromSegy(Reading, Flattening, Placing):
+class Importing(Reading, Flattening, Placing):
+    """All that decides the grid of a file."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class FromSegy(Importing):
     mask: Any = option("output", "1 recorded, 0 gap, -1 outside the outline; default OUT-mask.rsf")
     coords: Any = option("output", "leave the traces unbinned, and write the keys of each to this file")
     grid: Any = option("output", "with coords=, the proposed grid as a file for par=; default OUT.par")
 
 
 @dataclass(frozen=True, kw_only=True)
-class ToSegy(Declared):
-    like: Any = option("input", "the original SEG-Y file; default the one that from-segy read")
-    grid: Any = option("input", "the RSF file that from-segy wrote, if the result has lost its header keys")
+class Writing(Declared):
     format: str | None = option(
         "choice", "sample format; default the original's, or ieee for integers", choices=("ibm", "ieee")
     )
@@ -87,4 +91,33 @@ class ToSegy(Declared):
         "byte order; default the original's, or the usual one on conversion",
         choices=("big", "little"),
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class ToSegy(Writing):
+    like: Any = option("input", "the original SEG-Y file; default the one that from-segy read")
+    grid: Any = option("input", "the RSF file that from-segy wrote, if the result has lost its header keys")
     velocity: Any = option("input", "the velocity file that from-segy read, if it has moved")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sorting(Declared):
+    gather: Any = option("text", "header keys that make a gather, as fldr or cdp; default the file's sorting")
+    order: Any = option("text", "header keys that sort a gather, as offset; two keys make it a volume")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Processing(Declared):
+    """What `seisdict denoise` and `seisdict fill` take in place of the files of a program."""
+
+    method: str = option(
+        "choice",
+        "the program whose method and parameters are used",
+        "mcddtf",
+        choices=("mcddtf", "ddtf", "otdl", "seisletdsd", "slopedl"),
+    )
+    residual: Any = option("output", "also write input minus output, with the input's headers")
+    qc: Any = option("output", "also draw input, output and residual: .png, .pdf or .svg")
+    noise: Any = option("input", "SEG-Y or RSF of noise alone; or FROM:TO, times that hold no signal")
+    dict: Any = option("input", "saved dictionary to use in place of learning")
+    dictout: Any = option("output", "save the learned dictionary")

@@ -34,6 +34,7 @@ class CommandLine:
     def __init__(self, arguments: Sequence[str]) -> None:
         self.words: list[str] = []
         self.wants_help = "--help" in arguments or "-h" in arguments
+        self.is_empty = not arguments
         self._values: dict[str, str] = {}
         self._typed: set[str] = set()  # keys given directly, as against those of a par= file
         self._commented: set[str] = set()  # keys whose value stands behind a # in a par= file

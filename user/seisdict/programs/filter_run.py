@@ -17,11 +17,14 @@ from seisdict.files.places import spool_parent
 from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.through_m8r import M8r
 from seisdict.files.rsf.writing import Placement, RsfOutput
+from seisdict.options.common import Options
+from seisdict.options.running import Running
 from seisdict.programs import header_axes
 from seisdict.programs.console import progress_bar
 from seisdict.programs.request import Request
+from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.coordinates import Coordinates
-from seisdict.survey.given import Given, with_slope_limit
+from seisdict.survey.given import Given
 from seisdict.survey.layout import Layout, sizes
 from seisdict.survey.volumes import ArrayVolume, Volume
 
@@ -46,13 +49,8 @@ def run_request(request: Request) -> None:
             request = replace(request, options=header_axes.within_patches(request.options, header, method))
             coordinates, layout = None, Layout.of(method, header.shape, request.options)
             keys = header_axes.refined_keys(header, layout)
-
-        def interval(number: int) -> float | None:
-            if coordinates is not None and number > 1:
-                return coordinates.axes[number - 2].d
-            return header_axes.interval(header, number)
-
-        request = replace(request, options=with_slope_limit(request.options, layout, interval))
+        spacings = [axis.d for axis in coordinates.axes] if coordinates else None
+        request = replace(request, options=header_axes.in_samples(request.options, layout, header, spacings))
         given = request.files
         names = _named("out", residual=given.residual, error=given.error, dictout=given.dictout)
         outputs = open_outputs(names, inputs, method.program, request.datapath, request.out, files)
@@ -64,7 +62,9 @@ def run_request(request: Request) -> None:
         else:
             summary = _compute(request, inputs, coordinates, outputs, shapes)
             if "dictout" in outputs:
-                _save_dictionary(summary, outputs["dictout"])
+                samples, described = dictionaries.as_rsf(learned(summary))
+                outputs["dictout"].write(samples)
+                outputs["dictout"].publish(None, described)
         for tag in shapes:  # stdout comes last: the next program may open the others when it sees a header
             outputs[tag].publish(header, {} if tag == "residual" else keys)
 
@@ -164,23 +164,22 @@ def _compute(
         )
     for tag, samples in results.items():
         outputs[tag].write(samples, m8r)
-    _report(request, summary, time.monotonic() - started)
+    report(request.options, running, summary, time.monotonic() - started)
     return summary
 
 
-def _save_dictionary(summary: "Summary", output: RsfOutput) -> None:
+def learned(summary: "Summary") -> Dictionary:
     if summary.dictionary is None:
         raise SeisdictError("dictout= has nothing to save: no dictionary was learned from these data")
-    samples, keys = dictionaries.as_rsf(summary.dictionary)
-    output.write(samples)
-    output.publish(None, keys)
+    return summary.dictionary
 
 
-def _report(request: Request, summary: "Summary", seconds: float) -> None:
-    log.info("sigma=%.6g (%s)", summary.sigma, "estimated" if request.options.sigma is None else "given")
-    if summary.dictionary is not None:
-        count, *patch = summary.dictionary.atoms.shape
-        log.info("%s dictionary: %d atoms of %s", summary.dictionary.kind, count, sizes(tuple(patch)))
-    log.info("preset=%s, %d tile(s), %.1f s", request.options.preset, summary.tiles, seconds)
+def report(options: Options, running: Running, summary: "Summary", seconds: float) -> None:
+    if running.verb:
+        log.info("sigma=%.6g (%s)", summary.sigma, "estimated" if options.sigma is None else "given")
+        if summary.dictionary is not None:
+            count, *patch = summary.dictionary.atoms.shape
+            log.info("%s dictionary: %d atoms of %s", summary.dictionary.kind, count, sizes(tuple(patch)))
+        log.info("preset=%s, %d tile(s), %.1f s", options.preset, summary.tiles, seconds)
     if summary.holdout_snr is not None:
         log.warning("SNR on the withheld traces: %.2f dB", summary.holdout_snr)

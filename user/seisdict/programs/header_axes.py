@@ -4,14 +4,18 @@ import logging
 import math
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from seisdict.base.errors import SeisdictError
 from seisdict.files.rsf.header import MOST_AXES, Header
 from seisdict.methods.catalogue import Method
-from seisdict.options.common import Options
+from seisdict.options.common import LIMITS, Options
+from seisdict.options.segy import NO_UNIT
+from seisdict.survey.controls import with_limits_in_samples
 from seisdict.survey.coordinates import NodeAxis
+from seisdict.survey.given import counts_traces, no_distance, with_slope_limit
 from seisdict.survey.layout import Layout, longer_axes
 
 SAME_INTERVAL = 0.01  # relative: more than the rounding of a header, less than any resampling
@@ -21,6 +25,36 @@ log = logging.getLogger(__name__)
 
 def interval(header: Header, number: int) -> float | None:
     return header.number(f"d{number}", 1.0) if header.keys.get(f"d{number}") else None
+
+
+def in_samples(
+    options: Options, layout: Layout, header: Header, spacings: Sequence[float | None] | None = None
+) -> Options:
+    """`options` without units. `spacings` are the distances between traces, where the header's are not."""
+
+    def step(number: int) -> float | None:
+        if number == 1:
+            return None if time.unit == NO_UNIT else interval(header, 1)
+        if spacings is None:
+            return _spacing(header, number)
+        if not spacings[number - 2]:
+            raise no_distance(header.axis(number).label)
+        return spacings[number - 2]
+
+    if not options.given(("slowest", *LIMITS)):
+        return options
+    time = header.axis(1)
+    options = with_limits_in_samples(options, time.n, time.o, step(1), time.unit)
+    return with_slope_limit(options, layout, step)
+
+
+def _spacing(header: Header, number: int) -> float | None:
+    axis = header.axis(number)
+    if length := header.number(f"segy_length_{axis.label}", 0):
+        return length * axis.d
+    if counts_traces(axis.label) and not axis.unit and (abs(axis.d) == 1 or "segy_file" in header.keys):
+        raise no_distance(axis.label)
+    return interval(header, number)
 
 
 def is_window(noise: str) -> bool:

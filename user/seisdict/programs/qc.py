@@ -1,31 +1,37 @@
 """seisdict qc: draw and measure what a program removed."""
 
 import logging
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seisdict.base import progress
 from seisdict.base.errors import SeisdictError
-from seisdict.files.places import explained, private_folder, spool_parent
+from seisdict.files.places import explained, private_folder, spool_parent, written_whole
+from seisdict.options.common import warn_of_no_effect
 from seisdict.options.qc import PlantOptions, QcOptions
+from seisdict.options.segy import Reading, Sorting
 from seisdict.programs.arguments import CommandLine
 from seisdict.programs.console import progress_bar
 from seisdict.programs.manual import help_page
 
 if TYPE_CHECKING:
+    from seisdict.files.rsf.header import Header
     from seisdict.files.rsf.reading import RsfInput
+    from seisdict.files.segy.sorted_file import SortedFile
     from seisdict.qc.comparison import Comparison
+    from seisdict.sparse.dictionary import Dictionary
     from seisdict.survey.layout import Layout
     from seisdict.survey.volumes import Volume
 
-COMPARE = "seisdict qc BEFORE.rsf AFTER.rsf [key=value ...]"
-TRY = "seisdict qc BEFORE.rsf [key=value ...] -- PROGRAM [its key=value ...]"
+COMPARE = "seisdict qc BEFORE AFTER [key=value ...]"
+TRY = "seisdict qc BEFORE [key=value ...] -- PROGRAM [its key=value ...]"
 QC_HELP = """\
 Draws before, after, their difference, its local similarity to the result, and FK spectra, all under one
 local gain; slices from three axes up. Prints the energy removed and the leakage: events in the difference
 are lost signal. Given a program after --, it runs that with weak reflections planted and without, and
-also prints how much of their amplitude survives."""
+also prints how much of their amplitude survives. The files are RSF, SEG-Y or Seismic Unix."""
 PICTURE_ENDINGS = (".png", ".pdf", ".svg")
 log = logging.getLogger(__name__)
 
@@ -35,9 +41,9 @@ def main(arguments: list[str]) -> None:
     line, command = CommandLine(arguments[:cut]), arguments[cut + 1 :]
     if line.wants_help or not arguments:
         summary, synopsis = "Draw and measure what a program removed", f"{COMPARE}\n{TRY}"
-        print(help_page("seisdict qc", summary, synopsis, QcOptions, PlantOptions, comments=QC_HELP))
+        print(help_page("seisdict qc", summary, synopsis, QcOptions, Sorting, PlantOptions, comments=QC_HELP))
         return
-    options, planting = line.take(QcOptions), line.take(PlantOptions)
+    options, planting, sorting = line.take(QcOptions), line.take(PlantOptions), line.take(Sorting)
     line.warn_of_unknown()
     if cut < len(arguments) and (len(line.words) != 1 or not command):
         raise SeisdictError(f"give one file, and after -- the program that makes the result: {TRY}")
@@ -45,58 +51,88 @@ def main(arguments: list[str]) -> None:
         raise SeisdictError(f"give two files, and name the picture with picture=: {COMPARE}")
     if not command and planting != PlantOptions():
         raise SeisdictError(f"planted reflections need a program to try: {TRY}")
-    if Path(options.picture).suffix.lower() not in PICTURE_ENDINGS:
-        raise SeisdictError(f"picture={options.picture} must end in one of {', '.join(PICTURE_ENDINGS)}")
+    require_picture_name("picture", options.picture)
     if options.gain == 1:
         raise SeisdictError("gain= is the length of a window in samples; give 0 for none, or such as 100")
-    _check(line.words, command, options, planting)
+    _check(line.words, command, options, planting, sorting)
 
 
-def _check(names: list[str], command: list[str], options: QcOptions, planting: PlantOptions) -> None:
-    from seisdict.files.dictionaries import load_dictionary
+def require_picture_name(parameter: str, name: str) -> None:
+    if Path(name).suffix.lower() not in PICTURE_ENDINGS:
+        raise SeisdictError(f"{parameter}={name} must end in one of {', '.join(PICTURE_ENDINGS)}")
+
+
+def open_traces(name: str, role: str, sorting: Sorting, files: ExitStack) -> "RsfInput | SortedFile":
+    """An RSF file, or the gathers of a SEG-Y or Seismic Unix one."""
+    from seisdict.files.kinds import is_segy
     from seisdict.files.rsf.reading import RsfInput
-    from seisdict.qc.comparison import Comparison
-    from seisdict.qc.picture import picture
+    from seisdict.files.segy.sorted_file import open_sorted
 
-    target = Path(options.picture)
+    if is_segy(name):
+        return files.enter_context(open_sorted(name, Reading(), sorting))
+    return files.enter_context(RsfInput(name, role))
+
+
+def _check(
+    names: list[str], command: list[str], options: QcOptions, planting: PlantOptions, sorting: Sorting
+) -> None:
+    from seisdict.files.dictionaries import load_dictionary
+    from seisdict.files.segy.sorted_file import SortedFile
+    from seisdict.qc.comparison import Comparison
+
     with ExitStack() as files:
-        first = files.enter_context(RsfInput(names[0]))
+        staged = files.enter_context(written_whole(Path(options.picture), *names))
+        first = open_traces(names[0], "", sorting, files)
+        if not isinstance(first, SortedFile):
+            for name in sorting.given():
+                warn_of_no_effect(name, "RSF has no trace headers")
         mask, truth = (
-            None if name is None else files.enter_context(RsfInput(name, role)).volume()
-            for role, name in (
-                ("mask=", None if options.mask == "auto" else options.mask),
-                ("truth=", options.truth),
-            )
+            None if name in (None, "auto") else open_traces(name, role, sorting, files).volume()
+            for role, name in (("mask=", options.mask), ("truth=", options.truth))
         )
         dictionary = None if options.dict is None else load_dictionary(options.dict)
-        with explained(f"write {target}"):
-            staged = files.enter_context(private_folder(target.parent)) / target.name
-        before = first.volume()
+        before: Volume = first.volume()
+        second: RsfInput | SortedFile
         if command:
-            second, survival = _tried(files, command, first, before, mask, planting)
+            second, survival = _tried(files, command, first.header, before, mask, planting)
         else:
-            second, survival = files.enter_context(RsfInput(names[1])), []
+            second, survival = open_traces(names[1], "", sorting, files), []
+        if isinstance(first, SortedFile) and isinstance(second, SortedFile):
+            before = first.sorted_like(second)
         comparison = Comparison(before, second.volume(), mask, truth, options.gain)
-        layout = comparison.layout
-        point = _point(layout, options.at or ())
-        with progress_bar("seisdict qc"):
-            lines = _measured(comparison, options.radius, bool(command))
-        axes = {
-            len(layout.given) - kept: second.header.axis(len(layout.given) - kept) for kept in layout.kept
-        }
         title = f"{names[0]} through {' '.join(command)}" if command else " to ".join(names)
-        title += f", under a gain of {options.gain} samples" if options.gain else ""
-        figure = picture(comparison, point, axes, dictionary, options.radius, [title, *lines, *survival[:1]])
-        with explained(f"write {target}"):
-            figure.savefig(staged, dpi=100)
-            staged.replace(target)
-    print(*lines, *survival, f"picture: {target}", sep="\n")
+        with progress_bar("seisdict qc"):
+            lines = draw(comparison, second.header, options, dictionary, title, staged, survival[:1])
+    print(*lines, *survival, f"picture: {options.picture}", sep="\n")
+
+
+def draw(
+    comparison: "Comparison",
+    header: "Header",
+    options: QcOptions,
+    dictionary: "Dictionary | None",
+    title: str,
+    path: Path,
+    survival: Sequence[str] = (),
+) -> list[str]:
+    """Save the picture, on the axes of `header`, and return the measures as lines."""
+    from seisdict.qc.picture import picture
+
+    layout = comparison.layout
+    point = _point(layout, options.at or ())
+    lines = _measured(comparison, options.radius, bool(survival))
+    axes = {len(layout.given) - kept: header.axis(len(layout.given) - kept) for kept in layout.kept}
+    title += f", under a gain of {options.gain} samples" if options.gain else ""
+    figure = picture(comparison, point, axes, dictionary, options.radius, [title, *lines, *survival])
+    with explained(f"write {path.name}"):
+        figure.savefig(path, dpi=100)
+    return lines
 
 
 def _tried(
     files: ExitStack,
     command: list[str],
-    source: "RsfInput",
+    header: "Header",
     before: "Volume",
     mask: "Volume | None",
     planting: PlantOptions,
@@ -108,17 +144,17 @@ def _tried(
     from seisdict.programs.qc_trial import reflections_for, survival_table, try_command
     from seisdict.qc.comparison import Comparison
 
-    reflections, parent = reflections_for(source, planting), spool_parent(None)
+    reflections, parent = reflections_for(header, planting), spool_parent(None)
     with explained(f"keep the trial's files in {parent}"):
         folder = files.enter_context(private_folder(parent))
-        paths = try_command(command, source, before, mask, reflections, folder)
+        paths = try_command(command, header, before, mask, reflections, folder)
     result, *seeded = (files.enter_context(RsfInput(path, f"the output of {command[0]}, ")) for path in paths)
     plain = Comparison(before, result.volume(), mask, window=0)
     shares = reflections.kept(plain, Comparison(seeded[0].volume(), seeded[1].volume(), mask))
     if np.isnan(shares).all():
         raise SeisdictError("the reflections fall in mutes or off the traces; change events= or slope=")
     summary = f"planted amplitude kept: {round(100 * np.nanmin(shares))} % at least"
-    return result, [summary, *survival_table(reflections, shares, source.header.axis(1))]
+    return result, [summary, *survival_table(reflections, shares, header.axis(1))]
 
 
 def _point(layout: "Layout", at: tuple[int, ...]) -> tuple[int, ...]:

@@ -11,20 +11,19 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
 from seisdict.files.places import explained
-from seisdict.files.rsf.header import Axis
-from seisdict.files.rsf.reading import RsfInput
+from seisdict.files.rsf.header import Axis, Header
 from seisdict.files.rsf.writing import EMBEDDED, create_rsf
 from seisdict.options.qc import PlantOptions
 from seisdict.qc.planting import WAVELET_REACH, Reflections, spaced_times
+from seisdict.survey.controls import SECONDS
 from seisdict.survey.layout import Layout
 from seisdict.survey.volumes import Volume, slabs
 
 HIGHEST_FREQUENCY = 0.25  # cycles a sample; above it a Ricker wavelet is aliased
-SECONDS = {"ms": 1e-3, "msec": 1e-3, "us": 1e-6, "ns": 1e-9}  # in a unit of axis 1
 
 
-def reflections_for(source: RsfInput, options: PlantOptions) -> Reflections:
-    time = source.header.axis(1)
+def reflections_for(header: Header, options: PlantOptions) -> Reflections:
+    time = header.axis(1)
     frequency = options.frequency * abs(time.d) * SECONDS.get(time.unit.lower(), 1)
     stated = f"frequency={options.frequency:g} with d1={time.d:g}"
     if frequency > HIGHEST_FREQUENCY:
@@ -36,14 +35,14 @@ def reflections_for(source: RsfInput, options: PlantOptions) -> Reflections:
             f"{stated} leaves no room for a wavelet of {2 * WAVELET_REACH:g} periods in {time.n} samples; "
             "give a higher frequency="
         )
-    traces = Layout.whole(source.shape).shape[-2]
+    traces = Layout.whole(header.shape).shape[-2]
     moveout = options.slope * (np.arange(traces) - (traces - 1) / 2)
     return Reflections(times[:, None] + moveout, frequency, options.amplitude)
 
 
 def try_command(
     command: Sequence[str],
-    source: RsfInput,
+    header: Header,
     data: Volume,
     mask: Volume | None,
     planted: Reflections,
@@ -54,10 +53,10 @@ def try_command(
     The plain run comes last, so that any other file that the command writes holds nothing planted.
     """
     plain, plain_result, seeded, seeded_result = (folder / f"{name}.rsf" for name in range(4))
-    with create_rsf(seeded, data.shape, like=source.header, placement=EMBEDDED) as target:
+    with create_rsf(seeded, data.shape, like=header, placement=EMBEDDED) as target:
         planted.plant(data, target, mask)
     _run(command, seeded, seeded_result)
-    with create_rsf(plain, data.shape, like=source.header, placement=EMBEDDED) as target:
+    with create_rsf(plain, data.shape, like=header, placement=EMBEDDED) as target:
         for box in slabs(data.shape):  # a copy, since the data may have come by pipe
             target.write(box, data.read(box))
     _run(command, plain, plain_result)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from seisdict.base import progress
 from seisdict.base.errors import SeisdictError, SeisdictWarning
-from seisdict.files.places import explained, private_folder
+from seisdict.files.places import explained, written_whole
 from seisdict.options.common import warn_of_no_effect
 from seisdict.options.segy import SEGY_ENDINGS, SU_ENDING, FromSegy, ToSegy
 from seisdict.programs.arguments import CommandLine
@@ -70,7 +70,7 @@ def _warn_of_idle(options: FromSegy) -> None:
     reasons = {"mask": unbinned, "duplicates": unbinned, "grid": None if unbinned else "coords= is not given"}
     reasons["stretch"] = "velocity= is not given" if options.velocity is None else None
     for name, reason in reasons.items():
-        if reason and getattr(options, name) != options.parameters()[name].default:
+        if reason and options.given([name]):
             warn_of_no_effect(name, reason)
 
 
@@ -187,9 +187,7 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
         original = options.like or recorded
         if not os.path.exists(original):
             raise SeisdictError(f"the original SEG-Y, {original}, is not there; say where it is with like=")
-        _refuse_to_replace(target, original, recorded, result.path, result.binary)
-        with explained(f"write {target}"):
-            staged = files.enter_context(private_folder(target.resolve().parent)) / target.name
+        staged = files.enter_context(written_whole(target, original, recorded, result.path, result.binary))
         with warnings.catch_warnings(action="ignore", category=SeisdictWarning), progress.part(0.3):
             file = files.enter_context(open_segy(original, reading))  # from-segy has said what is odd in it
             grid, sampling = as_rsf.grid_under(header, file, options.velocity)
@@ -198,7 +196,6 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
         be_verbose()
         with progress.part(1), explained(f"write {target}"):
             _export(grid, header, samples, output)
-            staged.replace(target.resolve())
 
 
 def _export(grid: "SurveyGrid", header: "Header", result: "Volume", output: "SegyOutput") -> None:
@@ -224,12 +221,3 @@ def _export(grid: "SurveyGrid", header: "Header", result: "Volume", output: "Seg
             )
     for axis in filter(renumbered, grid.axes):
         log.warning("%s is numbered anew on every trace, to make room for those in between", axis.key)
-
-
-def _refuse_to_replace(target: Path, *inputs: str | Path | None) -> None:
-    if not target.exists():
-        return
-    if any(each and os.path.exists(each) and target.samefile(each) for each in inputs):
-        raise SeisdictError(f"{target} is an input, and is never overwritten; name another output")
-    if not (target.is_file() and os.access(target, os.W_OK)):
-        raise SeisdictError(f"{target} is not a regular file that can be written; name another output")

@@ -1,13 +1,14 @@
 """What a user gives a run, and whether the parameters make sense with it."""
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError, warn
 from seisdict.methods.catalogue import Method
-from seisdict.options.common import Options, warn_of_no_effect
+from seisdict.options.common import LIMITS, Options, warn_of_no_effect
 from seisdict.options.running import Running
 from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.coordinates import Coordinates
@@ -16,6 +17,8 @@ from seisdict.survey.layout import MOST_AXES, Layout
 from seisdict.survey.volumes import Volume
 
 PLAUSIBLE_SLOPES = 0.05, 200  # samples a trace; a limit outside them suggests metres mixed with kilometres
+# What an axis is called that counts traces, and so tells no distance: a name, or a byte of the header.
+COUNTERS = r"trac[eflr]|fldr|ep|cdpt?|[xi]line|sp|record|channel|shot|\d+:\w+"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +41,7 @@ class Given:
     def require_errors(self, options: Options) -> None:
         if not self.makes_traces(options):
             raise SeisdictError(
-                "error= is that of the traces that are made; give it with mask=, factor= or coords="
+                "error= is that of interpolated traces; give it with mask=, factor= or coords="
             )
         if options.published:
             raise SeisdictError("error= is not estimated by the published algorithms; leave out preset=paper")
@@ -61,13 +64,13 @@ class Given:
                     "holdout= tests the filling of traces; give it with mask=, factor= or coords="
                 )
             for name in options.given(options.FILLING_ONLY):
-                warn_of_no_effect(name, "no trace is made without mask=, factor= or coords=")
+                warn_of_no_effect(name, "no trace is interpolated without mask=, factor= or coords=")
         elif not options.denoise:
-            for name in options.given(("reject", "steepest")):
+            for name in options.given(("reject", "steepest", *LIMITS)):
                 warn_of_no_effect(name, "recorded traces are kept as they are; add denoise=y")
             by_dictionary = options.FILLS_WITH_ATOMS or self.dip is not None or options.why_no_noise_model()
             if self.dictionary is not None and not by_dictionary:
-                warn_of_no_effect("dict", "traces are made without a dictionary unless denoise=y is given")
+                warn_of_no_effect("dict", "interpolation uses no dictionary unless denoise=y is given")
         if self.dictionary is not None:
             for name in options.given(options.LEARNING_ONLY):
                 warn_of_no_effect(name, "dict= takes the place of learning")
@@ -82,6 +85,17 @@ class Given:
 
 def _refines(options: Options) -> bool:
     return max(options.refinement(MOST_AXES)) > 1
+
+
+def counts_traces(label: str) -> bool:
+    return re.fullmatch(f"(rank:)?({COUNTERS})s?( number)?", label.lower()) is not None
+
+
+def no_distance(label: str) -> SeisdictError:
+    return SeisdictError(
+        f"slowest= needs the distance between traces, and only their numbers ({label}) are known; "
+        "give steepest=, in samples a trace"
+    )
 
 
 def with_slope_limit(options: Options, layout: Layout, interval: Callable[[int], float | None]) -> Options:

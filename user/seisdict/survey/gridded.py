@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -41,8 +42,16 @@ class GriddedTiles:
         return self.tiling.number_at(self.loudest)
 
     def recover(self, tile: Tile, dictionary: Dictionary | None) -> Result:
-        factors = self.layout.gather_factors
-        return recover_refined(self.method, self._block(tile), self.options, factors, dictionary)
+        """Dead traces that only pad a gather to the fold of the largest are left out of the work."""
+        block, factors = self._block(tile), self.layout.gather_factors
+        fold = len(block.data)
+        if block.data.ndim == 2 and factors == (1, 1) and block.known is None and block.data.any():
+            least = 1 if dictionary is None else self.tiling.halo[-2]  # so that its patches fit
+            fold = max(int(np.flatnonzero(block.data.any(axis=1))[-1]) + 1, least)
+        if (padding := len(block.data) - fold) <= 0:
+            return recover_refined(self.method, block, self.options, factors, dictionary)
+        result = recover_refined(self.method, _first(block, fold), self.options, factors, dictionary)
+        return _padded(result, padding)
 
     def learn(self) -> Dictionary | None:
         halo, factors = self.tiling.halo[len(self.layout.gathers) :], self.layout.gather_factors
@@ -75,3 +84,20 @@ class GriddedTiles:
 
     def _noise(self, tile: Tile) -> Array | None:
         return None if self.noise is None else self.noise.for_tile(tile.padded, len(self.layout.gather))
+
+
+def _first(block: Block, fold: int) -> Block:
+    noise = block.noise
+    if noise is not None:
+        noise = noise[:fold] if len(noise) == len(block.data) else unlike(noise, (fold,))
+    return Block(block.data[:fold], None, None if block.dip is None else block.dip[:fold], noise)
+
+
+def _padded(result: Result, traces: int) -> Result:
+    """With so many more dead traces, in every array that it has."""
+    arrays: dict[str, Any] = {
+        name: np.pad(each, [(0, traces)] + [(0, 0)] * (each.ndim - 1))
+        for name, each in vars(result).items()
+        if isinstance(each, np.ndarray)
+    }
+    return replace(result, **arrays)

@@ -13,7 +13,7 @@ from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.survey.layout import Layout, longer_axes, sizes
 from seisdict.survey.nulls import SHORTEST_NULL, SURELY_ABSURD, holds_only, is_null
-from seisdict.survey.volumes import Box, Volume
+from seisdict.survey.volumes import Box, Volume, moved
 
 Mask = Volume | Literal["auto"] | None
 INPUT = "the input"  # what messages call the data to recover
@@ -79,8 +79,8 @@ class Inputs:
 
     def moved(self, move: Callable[[Volume], Volume]) -> "Inputs":
         """The same inputs, with each volume where `move` puts it."""
-        mask = self.mask if self.mask is None or isinstance(self.mask, str) else move(self.mask)
-        return replace(self, data=move(self.data), mask=mask, dip=self.dip and move(self.dip))
+        mask = self.mask if self.mask is None or isinstance(self.mask, str) else moved(self.mask, move)
+        return replace(self, data=moved(self.data, move), mask=mask, dip=self.dip and moved(self.dip, move))
 
     def place_of(self, position: Shape, first_axis: int = 1) -> str:
         """A position on the layout's axes, as users write it."""

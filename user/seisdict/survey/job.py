@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.methods.footprint import Footprint
+from seisdict.options.common import Options
 from seisdict.pipeline.gather import Result
 from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.checkpoint import Arrays, Checkpoint, packed, unpacked
@@ -59,6 +60,17 @@ class Tiled(Protocol):
         """The same, with each volume where `move` puts it."""
 
 
+@runtime_checkable
+class Regularised(Protocol):
+    """Tiles whose input is not on the output's grid, so that what was removed takes a second run to tell."""
+
+    @property
+    def options(self) -> Options: ...
+
+    def undenoised(self, tile: Tile, dictionary: Dictionary | None) -> Array:
+        """The output as it would be without denoise=y."""
+
+
 @dataclass(frozen=True, eq=False)
 class Job:
     """Every piece gives the same bytes however often it is run, so a lost one is simply run again."""
@@ -80,6 +92,8 @@ class Job:
             result = self.tiled.recover(tile, self.dictionary)
             core = tile.refined(layout.arranged(layout.factors), layout.shape).inner()[len(layout.gathers) :]
             piece = {"data": np.ascontiguousarray(result.data[core]), "sigma": np.array(result.sigma)}
+            if isinstance(self.tiled, Regularised) and self.tiled.options.is_limited:
+                piece["undenoised"] = self.tiled.undenoised(tile, self.dictionary)[core]
             if result.error is not None:
                 piece["error"] = result.error.reshape(result.data.shape[:-1])[core[:-1]]
             return piece | packed(result.dictionary if number == self.tiled.richest else None)

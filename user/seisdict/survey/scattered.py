@@ -86,6 +86,9 @@ class ScatteredTiles:
     def recover(self, tile: Tile, dictionary: Dictionary | None) -> Result:
         return self._recover(tile, *self._read(tile), dictionary)
 
+    def undenoised(self, tile: Tile, dictionary: Dictionary | None) -> Array:
+        return replace(self, options=replace(self.options, denoise=False)).recover(tile, dictionary).data
+
     def learn(self) -> Dictionary | None:
         return self.recover(self.tiling.tile(self.richest), None).dictionary
 

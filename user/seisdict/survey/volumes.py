@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Protocol
@@ -85,9 +85,7 @@ class DiskVolume:
         block = np.ascontiguousarray(np.broadcast_to(block, extent(box, self.shape)), self.dtype)
         with open(self.path, "r+b", buffering=0) as file:
             for position, run in self._runs(box, block):
-                while run:
-                    count = os.pwrite(file.fileno(), run, position)
-                    position, run = position + count, run[count:]
+                write_at(file.fileno(), position, run)
 
     def read_traces(self, numbers: Array, times: slice) -> Array:
         """Some traces of a volume of two axes, with the file opened once."""
@@ -97,6 +95,10 @@ class DiskVolume:
             for position, trace in zip(starts.tolist(), block.view(np.uint8), strict=True):
                 self._read_run(file.fileno(), position, trace.data)
         return block
+
+    def write_traces(self, numbers: Array, times: slice, traces: Array) -> None:
+        for run in np.split(np.arange(len(numbers)), np.flatnonzero(np.diff(numbers) != 1) + 1):
+            self.write((slice(numbers[run[0]], numbers[run[-1]] + 1), times), traces[run])
 
     def reshaped(self, shape: Shape) -> "DiskVolume":
         return replace(self, shape=shape)
@@ -109,7 +111,7 @@ class DiskVolume:
             position, run = position + count, run[count:]
 
     def _runs(self, box: Box, block: Array) -> Iterator[tuple[int, memoryview]]:
-        """Each stretch of `block` that is contiguous in the file: its position and its bytes."""
+        """Each run of `block` that is contiguous in the file: its position and its bytes."""
         if block.size == 0:
             return
         spans = _spans(box, self.shape)
@@ -121,6 +123,61 @@ class DiskVolume:
         held, length = block.reshape(-1).view(np.uint8).data, block.nbytes // positions.size
         for start, position in zip(range(0, len(held), length), positions.ravel().tolist(), strict=True):
             yield position, held[start : start + length]
+
+
+@dataclass(frozen=True, eq=False)
+class SortedVolume:
+    """A list of traces, seen in another order without being copied."""
+
+    traces: Volume  # (traces, samples)
+    table: Volume  # the number of the trace at each position, on a last axis of length 1; -1 reads as `empty`
+    empty: float = 0
+
+    @property
+    def shape(self) -> Shape:
+        return (*self.table.shape[:-1], self.traces.shape[-1])
+
+    def read(self, box: Box) -> Array:
+        numbers, times = self._located(box)
+        block = np.full((*numbers.shape, times.stop - times.start), self.empty, np.float32)
+        if (held := numbers >= 0).any():
+            block[held] = read_traces(self.traces, numbers[held], times)
+        return block
+
+    def write(self, box: Box, block: Array) -> None:
+        numbers, times = self._located(box)
+        traces = np.broadcast_to(block, extent(box, self.shape))[numbers >= 0]
+        if isinstance(self.traces, ArrayVolume):
+            self.traces.array[numbers[numbers >= 0], times] = traces
+        elif len(traces):
+            assert isinstance(self.traces, DiskVolume)
+            self.traces.write_traces(numbers[numbers >= 0], times, traces)
+
+    def reshaped(self, shape: Shape) -> "SortedVolume":
+        return replace(self, table=self.table.reshaped((*shape[:-1], 1)))
+
+    def _located(self, box: Box) -> tuple[Array, slice]:
+        *cuts, times = (slice(span.start, span.stop) for span in _spans(box, self.shape))
+        return self.table.read((*cuts, slice(0, 1)))[..., 0], times
+
+
+def moved(volume: Volume, move: Callable[[Volume], Volume]) -> Volume:
+    """`move(volume)`; sorted traces are moved as the list that they are, and stay sorted."""
+    if isinstance(volume, SortedVolume):
+        return replace(volume, traces=move(volume.traces), table=move(volume.table))
+    return move(volume)
+
+
+def numbers_in(box: Box, shape: Shape) -> tuple[Array, slice]:
+    """The traces of `box`, counted in the order of a file, and its samples."""
+    *spans, times = _spans(box, shape)
+    return np.asarray(np.ravel_multi_index(np.ix_(*spans), shape[:-1])), slice(times.start, times.stop)
+
+
+def write_at(descriptor: int, position: int, run: memoryview) -> None:
+    while run:
+        count = os.pwrite(descriptor, run, position)
+        position, run = position + count, run[count:]
 
 
 def read_traces(volume: Volume, numbers: Array, times: slice) -> Array:

@@ -50,6 +50,10 @@ class Header:
     text: str
     name: str = "the header"  # what messages call it
 
+    @classmethod
+    def of(cls, keys: Mapping[str, Any], name: str) -> "Header":
+        return cls(" ".join(f"{key}={_spelled(value)}" for key, value in keys.items()), name)
+
     @cached_property
     def keys(self) -> dict[str, str]:
         """The last value of each key, without its quotes."""

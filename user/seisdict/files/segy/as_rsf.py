@@ -56,11 +56,13 @@ def grid_parameters(grid: SurveyGrid) -> str:
 
 
 def header_keys(grid: SurveyGrid, sampling: Sampling, options: FromSegy) -> dict[str, Any]:
-    keys: dict[str, Any] = {"o1": sampling.start, "d1": sampling.interval}
-    keys |= {"label1": sampling.label, "unit1": sampling.unit}
+    keys: dict[str, Any] = dict(sampling.keys)
     if isinstance(grid, BinGrid):
         for number, axis in enumerate(grid.axes, 2):
             keys |= {f"o{number}": axis.origin, f"d{number}": axis.step, f"label{number}": axis.key}
+            # A length for each unit of the key still holds after the axis is windowed or refined.
+            spacing = grid.headers.spacing(grid.table, 1 - number)
+            keys[f"segy_length_{axis.key}"] = spacing and spacing / axis.step
     else:
         keys |= {"o2": 1, "d2": 1, "label2": "Trace", "segy_unbinned": 1}
     settled = asdict(

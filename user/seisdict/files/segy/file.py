@@ -4,17 +4,20 @@ import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 
 import numpy as np
 
+from seisdict.base import progress
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError, SeisdictWarning
-from seisdict.files.places import CHUNK_BYTES
+from seisdict.files.places import CHUNK_BYTES, Name
 from seisdict.files.segy import words
-from seisdict.files.segy.samples import FORMATS, decode, likelier_format
-from seisdict.files.segy.structure import Bytes, structure_of
+from seisdict.files.segy.samples import FORMATS, SAMPLE_BYTES, decode, encode, likelier_format
+from seisdict.files.segy.structure import Bytes, Structure, structure_of
 from seisdict.files.segy.words import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Dialect, Word
 from seisdict.options.segy import Reading
+from seisdict.survey.volumes import Box, DiskVolume, extent, numbers_in, write_at
 
 SAMPLES_JUDGED = 1 << 16  # from all over the file, to tell IBM from IEEE
 
@@ -24,6 +27,7 @@ class SegyFile:
         self.path, self.content, self.reading = content.path, content, reading
         self.structure = found = structure_of(content, reading)
         self.count, self.samples, self.endian = found.count, found.samples, found.endian
+        self.is_su = found.is_su
         self.file_header = content.read(0, FILE_HEADER_BYTES) * (not found.is_su)
         name = self.headers(np.array([0]))[0, words.EXTENSION_NAME].tobytes()
         self.dialect = Dialect(found.endian, name in words.EXTENSION_NAMES, reading.scalco)
@@ -40,20 +44,17 @@ class SegyFile:
         return (np.arange(start, min(start + step, count)) for start in range(0, count, step))
 
     def records(self, traces: Array) -> Array:
-        """The bytes of each trace: its headers, then its samples. A short trace is lengthened with zeros."""
-        found = self.structure
-        block, row = np.zeros((traces.size, found.width), np.uint8), 0
-        if found.bounds is None:
-            for run in runs(traces):
-                rows = block[row : (row := row + run.stop - run.start)]
-                self._read(rows, found.start + run.start * found.width)
-        else:
-            for record, start, stop in zip(
-                block, found.bounds[traces], found.bounds[traces + 1], strict=True
-            ):
-                self._read(record[: stop - start], int(start))
-            words.TRACE_SAMPLES.put(block, self.endian, self.samples)
-        return block
+        return _records(self.content, self.structure, traces)
+
+    def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
+        """One pass over the file: the numbers of some traces, their bytes and their samples."""
+        for traces in progress.steps(list(self.chunks(self.count)), 1):
+            records = self.records(traces)
+            yield traces, records, self.samples_in(records)
+
+    @property
+    def volume(self) -> "SegyTraces":
+        return SegyTraces.of(self.path, self.structure)
 
     def headers(self, traces: Array) -> Array:
         """The header bytes alone, of traces that may repeat and lie anywhere."""
@@ -67,10 +68,6 @@ class SegyFile:
 
     def decoded(self, traces: Array) -> Array:
         return self.samples_in(self.records(traces))
-
-    def _read(self, block: Array, start: int) -> None:
-        if self.content.read_into(block, start) < block.size:
-            raise SeisdictError(f"{self.path} became shorter while it was read")
 
     def _check_format(self) -> None:
         found, wanted = self.structure, max(SAMPLES_JUDGED // (self.samples + TRACE_HEADER_BYTES), 3)
@@ -87,6 +84,66 @@ class SegyFile:
             )
 
 
+@dataclass(frozen=True, kw_only=True)
+class SegyTraces(DiskVolume):
+    """The samples of a file in its own order, as float32. Writing them leaves every header as it is."""
+
+    structure: Structure
+
+    @classmethod
+    def of(cls, path: Name, found: Structure) -> "SegyTraces":
+        return cls(
+            os.path.abspath(path), found.start, np.float32, (found.count, found.samples), structure=found
+        )
+
+    def read(self, box: Box) -> Array:
+        numbers, times = numbers_in(box, self.shape)
+        return self.read_traces(numbers.ravel(), times).reshape(extent(box, self.shape))
+
+    def write(self, box: Box, block: Array) -> None:
+        numbers, times = numbers_in(box, self.shape)
+        self.write_traces(numbers.ravel(), times, block.reshape(numbers.size, -1))
+
+    def read_traces(self, numbers: Array, times: slice) -> Array:
+        found, traces = self.structure, np.empty((numbers.size, times.stop - times.start), np.float32)
+        step = max(1, CHUNK_BYTES // found.width)
+        with _opened(self.path) as content:
+            for first in range(0, numbers.size, step):
+                stored = _records(content, found, numbers[first : first + step])[:, self._span(times)]
+                traces[first : first + step] = decode(stored, found.format, found.endian)
+        return traces
+
+    def write_traces(self, numbers: Array, times: slice, traces: Array) -> None:
+        found = self.structure
+        starts = found.start + numbers * found.width + self._span(times).start
+        with open(self.path, "r+b", buffering=0) as file:
+            for start, row in zip(starts.tolist(), encode(traces, found.format, found.endian), strict=True):
+                write_at(file.fileno(), start, row.data)
+
+    def _span(self, times: slice) -> slice:
+        """Some samples, as bytes of a trace."""
+        size, first = SAMPLE_BYTES[self.structure.format], self.structure.header_bytes
+        return slice(first + size * times.start, first + size * times.stop)
+
+
+def _records(content: Bytes, found: Structure, traces: Array) -> Array:
+    """The bytes of each trace: its headers, then its samples. A short trace is lengthened with zeros."""
+
+    def read(part: Array, start: int) -> None:
+        if content.read_into(part, start) < part.size:
+            raise SeisdictError(f"{content.path} became shorter while it was read")
+
+    block, row = np.zeros((traces.size, found.width), np.uint8), 0
+    if found.bounds is None:
+        for run in runs(traces):
+            read(block[row : (row := row + run.stop - run.start)], found.start + run.start * found.width)
+    else:
+        for record, start, stop in zip(block, found.bounds[traces], found.bounds[traces + 1], strict=True):
+            read(record[: stop - start], int(start))
+        words.TRACE_SAMPLES.put(block, found.endian, found.samples)
+    return block
+
+
 def runs(numbers: Array) -> Iterator[slice]:
     """`numbers`, in their order, as slices of consecutive ones."""
     if numbers.size:
@@ -99,5 +156,11 @@ def runs(numbers: Array) -> Iterator[slice]:
 def open_segy(path: str, reading: Reading) -> Iterator[SegyFile]:
     if os.path.exists(path) and not os.path.isfile(path):
         raise SeisdictError(f"{path} is not a regular file; SEG-Y cannot be read from a pipe or a folder")
+    with _opened(path) as content:
+        yield SegyFile(content, reading)
+
+
+@contextmanager
+def _opened(path: Name) -> Iterator[Bytes]:
     with open(path, "rb", buffering=0) as stream:
-        yield SegyFile(Bytes(path, stream.fileno(), os.fstat(stream.fileno()).st_size), reading)
+        yield Bytes(str(path), stream.fileno(), os.fstat(stream.fileno()).st_size)

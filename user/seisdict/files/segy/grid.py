@@ -101,6 +101,13 @@ class BinGrid(SurveyGrid):
         traces, their_bins = self._by_bin
         return traces[1:][np.diff(their_bins) == 0]
 
+    @property
+    def table(self) -> Array:
+        """The number of a live trace in each bin, or -1."""
+        table = np.full(self.size, -1)
+        table[self._by_bin[1]] = self._by_bin[0]
+        return table.reshape(self.shape)
+
     def samples(self, bins: Array) -> Array:
         """The trace in each of `bins`: zero where none is live, as `duplicates=` says where several are."""
         traces, their_bins = self._by_bin

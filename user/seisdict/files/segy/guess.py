@@ -1,13 +1,13 @@
 """Choose the keys of a file for which none were given: no traces merged, and no bins made up."""
 
-import warnings
+from collections.abc import Sequence
 
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.base.errors import SeisdictError, SeisdictWarning
-from seisdict.files.segy.headers import Headers
-from seisdict.files.segy.keys import FILE_ORDER, RANK, RECORD
+from seisdict.base.errors import SeisdictError, warn
+from seisdict.files.segy.headers import TraceKeys
+from seisdict.files.segy.keys import FILE_ORDER, RANK, RECORD, Keys
 from seisdict.files.segy.lattice import FARTHEST_NEIGHBOURS, MOST_BINS_A_TRACE, Lattice
 
 USUAL_KEYS = (
@@ -23,26 +23,36 @@ KEYS_TRIED = tuple({key for keys in (*USUAL_KEYS, *OTHER_KEYS) for key in keys})
 STRAY_REPEATS = 0.03  # share of traces that may repeat a place, as where two parts of a stack overlap
 
 
-def guessed_keys(headers: Headers) -> tuple[str, ...]:
-    flaws: dict[tuple[str, ...], str] = {}
-    for keys in (*USUAL_KEYS, *OTHER_KEYS):
-        if not headers[keys[-1]][headers.live].any():
-            continue
-        try:
-            lattice = Lattice.of(headers, keys)
-        except SeisdictError as refusal:
-            flaws[keys] = f"with keys={','.join(keys)}, {refusal}"
-            continue
-        if not _describes(lattice):
-            continue
-        lattice, closed = _without_jumps(headers, lattice)
-        if flaw := _flaw(lattice):
-            flaws[keys] = flaw
-        else:
-            _warn(*closed, *_instead(lattice.keys, flaws) * (keys in OTHER_KEYS))
+def guessed_keys(headers: TraceKeys, first: Sequence[Keys] = ()) -> Keys:
+    """`first` are tried before the usual keys."""
+    flaws: dict[Keys, str] = {}
+    for keys in (*first, *USUAL_KEYS, *OTHER_KEYS):
+        if fit := fitting(headers, keys, flaws):
+            lattice, notes = fit
+            for line in (*notes, *_instead(lattice.keys, flaws) * (keys in OTHER_KEYS)):
+                warn(line)
             return lattice.keys
-    _warn(*_instead((FILE_ORDER,), flaws))
+    for line in _instead((FILE_ORDER,), flaws):
+        warn(line)
     return (FILE_ORDER,)
+
+
+def fitting(headers: TraceKeys, keys: Keys, flaws: dict[Keys, str]) -> tuple[Lattice, list[str]] | None:
+    """The lattice of `keys` and notes on it, if it suits the traces. A near miss goes into `flaws`."""
+    if not headers[keys[-1]][headers.live].any():
+        return None
+    try:
+        lattice = Lattice.of(headers, keys)
+    except SeisdictError as refusal:
+        flaws[keys] = f"with keys={','.join(keys)}, {refusal}"
+        return None
+    if not _describes(lattice):
+        return None
+    lattice, notes = _without_jumps(headers, lattice)
+    if flaw := _flaw(lattice):
+        flaws[keys] = flaw
+        return None
+    return lattice, notes
 
 
 def _describes(lattice: Lattice) -> bool:
@@ -82,7 +92,7 @@ def _flaw(lattice: Lattice) -> str | None:
     return None
 
 
-def _without_jumps(headers: Headers, lattice: Lattice) -> tuple[Lattice, list[str]]:
+def _without_jumps(headers: TraceKeys, lattice: Lattice) -> tuple[Lattice, list[str]]:
     """Close the gaps of a key where they are in its numbering, and not on the ground."""
     keys, notes = list(lattice.keys), []
     for number, axis in enumerate(lattice.axes):
@@ -98,7 +108,7 @@ def _without_jumps(headers: Headers, lattice: Lattice) -> tuple[Lattice, list[st
     return (Lattice.of(headers, tuple(keys)) if notes else lattice), notes
 
 
-def _only_in_number(headers: Headers, lattice: Lattice) -> Array:
+def _only_in_number(headers: TraceKeys, lattice: Lattice) -> Array:
     """True for the gaps in fldr across which the source moves no further than from any shot to the next."""
     gaps, placed = lattice.gaps(-1)[1], headers.live & ~headers.blank(lattice.keys)
     firsts = np.unique(lattice.index[-1], return_index=True)[1]
@@ -117,8 +127,3 @@ def _instead(keys: tuple[str, ...], flaws: dict[tuple[str, ...], str]) -> list[s
         iter(flaws.values())
     )
     return [f"{used}, so give keys= if that is wrong: {why}"]
-
-
-def _warn(*lines: str) -> None:
-    for line in lines:
-        warnings.warn(line, SeisdictWarning, stacklevel=2)

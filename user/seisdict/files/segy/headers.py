@@ -1,13 +1,13 @@
 """The values of keys for every trace of a file, and what kind of trace each is."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from seisdict.base import progress
 from seisdict.base.arrays import Array
-from seisdict.base.errors import SeisdictError
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.files.segy.file import SegyFile
 from seisdict.files.segy.keys import (
     AZIMUTH,
@@ -19,39 +19,55 @@ from seisdict.files.segy.keys import (
     WITHIN_A_MIDPOINT,
     words_behind,
 )
+from seisdict.files.segy.words import Dialect
 
 SEISMIC, DEAD = 1, (2, 3)  # trace identification codes
 AUXILIARY = (*range(4, 11), *range(18, 22))  # time breaks, sweeps, signatures and the like
-ALWAYS_READ = ("trid", "ns", "dt", "delrt", "sctrh")
+ALWAYS_READ = ("trid", "ns", "dt", "delrt", "sctrh", "offset")
 EMPTY_SECTOR = 45  # degrees; a wider one without traces is where azimuths start and end
 
 
-class Headers:
-    """The words that `keys` and `also` need, from one pass over the file.
+class Source(Protocol):
+    """Traces with their headers: see `SegyFile`."""
+
+    path: str
+    count: int
+    dialect: Dialect
+    is_su: bool
+
+    def blocks(self) -> Iterator[tuple[Array, Array, Array]]: ...
+
+
+class TraceKeys:
+    """The words that `keys` and `also` need, from one pass over the traces.
 
     Points on the map are complex numbers, x + iy. `keys` are those of the grid, and `angle` turns it.
     """
 
-    def __init__(self, file: SegyFile, keys: tuple[str, ...], angle: float, also: Iterable[str] = ()) -> None:
-        self.file, self.keys, self.angle = file, keys, angle
-        first = file.headers(np.array([0]))
+    def __init__(self, source: Source, keys: tuple[str, ...], angle: float, also: Iterable[str] = ()) -> None:
+        self.path, self._is_su, self.keys, self.angle = source.path, source.is_su, keys, angle
         names = {name for key in (*keys, *also, *ALWAYS_READ) for name in words_behind(key)}
-        self.words = {name: np.empty(file.count, file.dialect.get(first, name).dtype) for name in names}
-        self.silent, self.finite = np.empty((2, file.count), bool)
-        for traces in progress.steps(list(file.chunks(file.count)), 1):
-            records = file.records(traces)
-            for name, values in self.words.items():
-                values[traces] = file.dialect.get(records, name)
-            samples = file.samples_in(records)
+        self.words: dict[str, Array] = {}
+        self.silent, self.finite = np.empty((2, source.count), bool)
+        for traces, records, samples in source.blocks():
+            for name in names:
+                values = source.dialect.get(records, name)
+                if name not in self.words:
+                    self.words[name] = np.empty(source.count, values.dtype)
+                self.words[name][traces] = values
             with np.errstate(invalid="ignore"):
-                self.silent[traces], self.finite[traces] = (
-                    ~samples.any(axis=1),
-                    np.isfinite(samples).all(axis=1),
-                )
-        self.auxiliary = np.isin(self.words["trid"], AUXILIARY)
-        self.live = ~(self.silent | self.auxiliary | np.isin(self.words["trid"], DEAD))
-        if not self.live.any():
-            raise SeisdictError(f"{file.path} has no live trace: all are zero, dead or auxiliary")
+                self.silent[traces] = ~samples.any(axis=1)
+                self.finite[traces] = np.isfinite(samples).all(axis=1)
+        kinds = self.words["trid"]
+        self.auxiliary = np.isin(kinds, AUXILIARY)
+        recorded = ~(self.silent | np.isin(kinds, DEAD))
+        if not recorded.any():
+            raise SeisdictError(f"{self.path} has no live trace: all are zero or flagged dead")
+        if self.auxiliary[recorded].all():
+            usual = np.bincount(kinds[recorded]).argmax()
+            self.auxiliary &= kinds != usual
+            warn(f"{self.path} flags no trace as seismic data, so those with trid={usual} are taken for it")
+        self.live = recorded & ~self.auxiliary
 
     def __getitem__(self, key: str) -> Array:
         if key == FILE_ORDER:
@@ -85,7 +101,7 @@ class Headers:
 
     @cached_property
     def has_stations(self) -> bool:
-        """Whether sources and receivers have places. A stack often keeps one of the two, beside cdpx."""
+        """Whether sources and receivers have coordinates. A stack often keeps one of the two, beside cdpx."""
         sources, receivers = self.uses("sx", "sy"), self.uses("gx", "gy")
         return (sources and receivers) or ((sources or receivers) and (self.has_offsets or not self.has_bins))
 
@@ -95,7 +111,35 @@ class Headers:
 
     @cached_property
     def has_bins(self) -> bool:
-        return self.uses("cdpx", "cdpy") and not self.file.structure.is_su
+        return self.uses("cdpx", "cdpy") and not self._is_su
+
+    @cached_property
+    def contradiction(self) -> str | None:
+        """What is wrong, if the coordinates and the offsets tell different distances."""
+        if not (self.has_stations and self.has_offsets):
+            return None
+        measured = np.median(np.abs(self.points("g") - self.points("s"))[self.live])
+        stated = np.median(np.abs(self.words["offset"][self.live].astype(np.float64)))
+        if abs(measured - stated) <= 1 + 0.2 * stated:
+            return None
+        return (
+            f"the coordinates of {self.path} give a median offset of {measured:.6g}, but its offset word "
+            f"{stated:.6g}; scalco= corrects their scale, and counit= their unit"
+        )
+
+    def spacing(self, table: Array, axis: int) -> float | None:
+        """The distance between neighbours along an `axis` of a `table` of trace numbers, if it is known.
+
+        It is the largest of the moves in offset and in midpoint, so that no velocity is underestimated.
+        """
+        lines = np.moveaxis(table, axis, -1).reshape(-1, table.shape[axis])
+        line, position = np.nonzero(lines >= 0)
+        traces, pairs = lines[line, position], np.diff(line) == 0
+        measures = [self.words["offset"].astype(np.float64)]
+        if (self.has_stations or self.has_bins) and not self.contradiction:
+            measures += [self.midpoints, *([self._offset_vectors("offset")] if self.has_stations else [])]
+        moves = [np.abs(np.diff(each[traces]))[pairs] / np.diff(position)[pairs] for each in measures]
+        return (float(np.quantile(np.max(moves, axis=0), 0.75)) or None) if pairs.any() else None
 
     @property
     def midpoints(self) -> Array:
@@ -104,7 +148,7 @@ class Headers:
         if self.has_bins:
             return self.points("cdp")
         raise SeisdictError(
-            f"{self.file.path} has no midpoints: sx, sy, gx, gy, cdpx and cdpy are all zero; give other keys="
+            f"{self.path} has no midpoints: sx, sy, gx, gy, cdpx and cdpy are all zero; give other keys="
         )
 
     @property
@@ -131,7 +175,7 @@ class Headers:
         return complex(np.mean(signs * np.exp(1j * np.angle(self._offset_vectors("offset")[self.live]))))
 
     def blank(self, keys: tuple[str, ...]) -> Array:
-        """True for the few live traces whose `keys` are all zero, where that is no place among the others."""
+        """True for the few live traces whose `keys` are all zero, far from those of the others."""
         columns = [self[key] for key in keys]
         zero = np.logical_and.reduce([values == 0 for values in columns]) & self.live
         others = self.live & ~zero
@@ -148,7 +192,7 @@ class Headers:
     def _offset_vectors(self, key: str) -> Array:
         if not self.has_stations:
             raise SeisdictError(
-                f"{key} needs sources and receivers, but in {self.file.path} sx, sy or gx, gy are all zero; "
+                f"{key} needs sources and receivers, but in {self.path} sx, sy or gx, gy are all zero; "
                 "give other keys="
             )
         return self.points("g") - self.points("s")
@@ -178,3 +222,11 @@ class Headers:
         records = np.zeros(numbered.size)
         records[numbered] = numbers
         return records
+
+
+class Headers(TraceKeys):
+    """Those of a SEG-Y or Seismic Unix file."""
+
+    def __init__(self, file: SegyFile, keys: tuple[str, ...], angle: float, also: Iterable[str] = ()) -> None:
+        super().__init__(file, keys, angle, also)
+        self.file = file

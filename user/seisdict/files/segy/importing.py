@@ -87,12 +87,6 @@ def _doubts(grid: SurveyGrid) -> list[str]:
         doubts.append(
             f"{path} mixes kinds of traces (trid {kinds[0]} and {kinds[1]}), which are treated alike"
         )
-    if set(grid.keys) & set(FROM_STATIONS) and headers.has_stations and headers.has_offsets:
-        measured = np.median(np.abs(headers.points("g") - headers.points("s"))[grid.placed])
-        stated = np.median(np.abs(headers.words["offset"][grid.placed].astype(np.float64)))
-        if abs(measured - stated) > 1 + 0.2 * stated:
-            doubts.append(
-                f"the coordinates of {path} give a median offset of {measured:.6g}, but its offset word "
-                f"{stated:.6g}; they must be lengths, not degrees, and scalco= corrects their scale"
-            )
+    if set(grid.keys) & set(FROM_STATIONS) and headers.contradiction:
+        doubts.append(headers.contradiction)
     return doubts

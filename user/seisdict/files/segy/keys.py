@@ -6,6 +6,8 @@ import re
 from seisdict.base.errors import SeisdictError
 from seisdict.files.segy.words import COORDINATES, TRACE_HEADER_BYTES, segyio, standard_words
 
+Keys = tuple[str, ...]
+
 MIDPOINT, OFFSET_VECTOR, AZIMUTH = ("mx", "my"), ("hx", "hy"), "azimuth"
 FROM_STATIONS = (*MIDPOINT, *OFFSET_VECTOR, AZIMUTH)  # computed from source and receiver
 WITHIN_A_MIDPOINT = (*OFFSET_VECTOR, "offset", AZIMUTH)
@@ -30,18 +32,18 @@ def words_behind(key: str) -> tuple[str, ...]:
     return {FILE_ORDER: (), RECORD: ("fldr", "tracf")}.get(key, (key,))
 
 
-def keys_named(text: str) -> tuple[str, ...]:
-    keys = tuple(map(_key_named, text.split(",")))
+def keys_named(text: str, parameter: str = "keys") -> Keys:
+    keys = tuple(_key_named(each, parameter) for each in text.split(","))
     if len(keys) > 4 or len(set(keys)) < len(keys):
-        raise SeisdictError(f"keys={text} must be one to four different keys")
+        raise SeisdictError(f"{parameter}={text} must be one to four different keys")
     return keys
 
 
-def _key_named(text: str) -> str:
+def _key_named(text: str, parameter: str) -> str:
     """The one name of a key given by its Seismic Unix name, its segyio name, or as byte[:size]."""
     words, text = standard_words(), text.strip().lower()
     if text.startswith(RANK) and text.count(RANK) == 1:
-        return RANK + _key_named(text.removeprefix(RANK))
+        return RANK + _key_named(text.removeprefix(RANK), parameter)
     known = [*words, *FROM_STATIONS, FILE_ORDER, RECORD, *ALIASES]
     if text in known:
         return ALIASES.get(text, text)
@@ -54,4 +56,6 @@ def _key_named(text: str) -> str:
         if 1 <= byte <= TRACE_HEADER_BYTES + 1 - (size or 4):
             return f"{byte}:{size or 4}"
     hint = "".join(f"did you mean {near}? Otherwise " for near in difflib.get_close_matches(text, known, 1))
-    raise SeisdictError(f"keys= has {text!r}, which is no header key; {hint}use a name or a byte such as 189")
+    raise SeisdictError(
+        f"{parameter}= has {text!r}, which is no header key; {hint}use a name or a byte such as 189"
+    )

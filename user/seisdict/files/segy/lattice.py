@@ -8,7 +8,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
-from seisdict.files.segy.headers import Headers
+from seisdict.files.segy.headers import TraceKeys
 from seisdict.files.segy.keys import MEASURES
 from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of
 
@@ -24,7 +24,7 @@ class Lattice:
 
     @classmethod
     def of(
-        cls, headers: Headers, keys: tuple[str, ...], bin: str | None = None, origin: str | None = None
+        cls, headers: TraceKeys, keys: tuple[str, ...], bin: str | None = None, origin: str | None = None
     ) -> "Lattice":
         """The smallest that holds every trace. A dead one keeps its place, unless its keys were blanked."""
         columns = np.stack([headers[key] for key in keys])

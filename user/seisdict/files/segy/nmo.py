@@ -15,7 +15,8 @@ from seisdict.base.errors import SeisdictError
 from seisdict.files.rsf.header import LONGEST_TEXT, Axis
 from seisdict.files.rsf.reading import read_rsf
 from seisdict.files.segy.keys import WITHIN_A_MIDPOINT
-from seisdict.files.segy.sampling import DEPTH_UNITS, NO_UNIT, Sampling
+from seisdict.files.segy.sampling import DEPTH_UNITS, Sampling
+from seisdict.options.segy import NO_UNIT
 
 SPLINE_ORDER = 5  # there and back, a wave at half of Nyquist changes by under 1%
 

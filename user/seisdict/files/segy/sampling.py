@@ -10,9 +10,9 @@ from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictWarning
 from seisdict.files.segy import words
 from seisdict.files.segy.headers import Headers
+from seisdict.options.segy import NO_UNIT
 
 DEPTH_UNITS = ("m", "km", "ft")
-NO_UNIT = "samples"
 SU_DEPTH, SEGY_DEPTH = 130, 25  # trace identification codes; the second is revision 2's
 FEET = 2  # in the binary header
 TIME_SCALARS = (10, 100, 1000, 10000)  # with either sign; all that the standard allows but for 1
@@ -25,6 +25,11 @@ class Sampling:
     interval: float
     unit: str
     label: str
+
+    @property
+    def keys(self) -> dict[str, float | str]:
+        """As an RSF header has them."""
+        return {"o1": self.start, "d1": self.interval, "label1": self.label, "unit1": self.unit}
 
     @property
     def stored(self) -> tuple[float, float]:

@@ -13,10 +13,12 @@ from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError, SeisdictWarning
 from seisdict.files.places import CHUNK_BYTES
 from seisdict.files.segy import words
+from seisdict.files.segy.file import SegyTraces
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import is_stored
 from seisdict.files.segy.samples import CODES, DOUBLE, IBM, IEEE, encode
 from seisdict.files.segy.sampling import Sampling
+from seisdict.files.segy.structure import Structure
 from seisdict.files.segy.words import (
     COMMON_BYTES,
     FILE_HEADER_BYTES,
@@ -25,7 +27,7 @@ from seisdict.files.segy.words import (
     Endian,
     Word,
 )
-from seisdict.options.segy import SEGY_ENDINGS, SU_ENDING, ToSegy
+from seisdict.options.segy import SEGY_ENDINGS, SU_ENDING, Writing
 
 LONGEST_SHORT = 65535  # the most samples, or microseconds, that a two-byte word holds
 
@@ -36,9 +38,10 @@ class SegyOutput:
     """
 
     _stream: BinaryIO
+    traces: SegyTraces  # once they are written
 
     def __init__(
-        self, path: Path, headers: Headers, sampling: Sampling, options: ToSegy, new_survey: bool
+        self, path: Path, headers: Headers, sampling: Sampling, options: Writing, new_survey: bool = False
     ) -> None:
         self._path, self._file, self._keys, self._sampling = path, headers.file, headers.keys, sampling
         self._new_survey, old, name = new_survey, headers.file.structure, path.name.lower()
@@ -72,7 +75,11 @@ class SegyOutput:
                     self._restated_file_header({words.EXTENDED_TEXTS: texts, **(binary or {})}).data
                 )
                 self._copy(FILE_HEADER_BYTES, FILE_HEADER_BYTES + texts * TEXT_BYTES)
+            start = self._stream.tell()
             yield
+            size = TRACE_HEADER_BYTES if self._restated else old.header_bytes
+            written = Structure(self.endian, self._format, old.samples, start, self._stream.tell(), size)
+            self.traces = SegyTraces.of(self._path, written)
             if not self._restated and old.revision == 2:
                 self._copy(old.end, self._file.content.size)
 
@@ -95,6 +102,27 @@ class SegyOutput:
         self._stream.write(
             np.hstack([self._restated_headers(headers) if self._restated else headers, body]).data
         )
+
+    def copy_input(self) -> SegyTraces:
+        """Write every trace of the original as it is, for a result to take the place of some samples."""
+        file, size = self._file, self._file.structure.header_bytes
+        with self.holding(file.count):
+            if self._restated or self._format != file.structure.format or file.structure.bounds is not None:
+                for _, records, samples in file.blocks():
+                    self.write(records[:, :size], samples)
+            else:
+                self._copy(file.structure.start, file.structure.end)
+        return self.traces
+
+    def write_residual(self, result: SegyTraces, rows: Array) -> None:
+        """Each trace of the original minus that of `result` which `rows` names; zero for -1."""
+        file = self._file
+        with self.holding(file.count):
+            for traces, records, samples in file.blocks():
+                changed = rows[traces] >= 0
+                samples[~changed] = 0
+                samples[changed] -= result.read_traces(rows[traces][changed], slice(0, file.samples))
+                self.write(records[:, : file.structure.header_bytes], samples)
 
     def _copy(self, start: int, stop: int) -> None:
         for at in range(start, stop, CHUNK_BYTES):
