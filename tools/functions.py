@@ -3,20 +3,12 @@
 import textwrap
 from dataclasses import dataclass
 
-from seisdict.methods.catalogue import METHODS
+from seisdict.methods.catalogue import METHODS, Method
 from seisdict.options.declare import Parameter
-from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Running, SampleInterval
+from seisdict.programs.manual import FIRST
 
 WIDTH = 110  # ruff's
-
-
-@dataclass(frozen=True)
-class Keyword:
-    annotation: str
-    kind: str  # as the docstring gives it
-    help: str
-    default: object = None
 
 
 @dataclass(frozen=True)
@@ -98,83 +90,52 @@ FUNCTIONS = [
 PATH = "str | PathLike[str]"
 # What the programs take as files or find in a header, the functions take as objects.
 OBJECTS = {
-    "axis": Keyword(
-        "int | str", "int or str", "the time axis; default the last, or a DataArray's time dimension"
-    ),
-    "mask": Keyword(
-        'ArrayLike | Literal["auto"]',
-        'array or "auto"',
-        'non-zero where known, per trace or per sample; "auto": zero, null and NaN traces are gaps',
-    ),
-    "noise": Keyword(
-        "ArrayLike | slice",
-        "array or slice",
-        "noise alone, of any length; or the samples of each trace that hold no signal",
-    ),
-    "coords": Keyword(
-        "ArrayLike",
-        "array of shape (traces, 1 to 4)",
-        "where each trace is, axis 2's coordinate first; n2, o2, d2 ... give the grid",
-    ),
-    "dip": Keyword(
-        "ArrayLike", "array", "local slopes in samples a trace, in the data's shape; estimated if absent"
-    ),
-    "dict": Keyword(f"Dictionary | {PATH}", "Dictionary or path", "dictionary to use in place of learning"),
-    "dictout": Keyword(PATH, "path", "save the learned dictionary"),
-    "out": Keyword(
-        "Any",
-        "array, memmap, or HDF5 or Zarr dataset",
-        "takes the result a tile at a time, and is returned as its data",
-    ),
+    "axis": "int | str",
+    "mask": 'ArrayLike | Literal["auto"]',
+    "noise": "ArrayLike | slice",
+    "coords": "ArrayLike",
+    "grid": "Grid",
+    "dip": "ArrayLike",
+    "dict": f"Dictionary | {PATH}",
+    "dictout": PATH,
+    "out": "Any",
+    "scheduler": "Any",
+    "checkpoint": PATH,
 }
-RUNNING_OBJECTS = {
-    "scheduler": Keyword(
-        "Any", "str or Client", 'a Dask client, a scheduler\'s address or file, or "local" to start one'
-    ),
-    "checkpoint": Keyword(PATH, "path", Running.parameters()["checkpoint"].help),
-}
-# What differs from the programs' help because time is last in an array.
-IN_PYTHON = {"ndim": "trailing axes treated together, time among them; the leading ones are separate gathers"}
 
-SOURCE = '''\
-"""`seisdict.{name}`. Written by tools/write_reference.py from the declarations in options/."""
+MODULE = '''\
+"""The five functions. Written by tools/write_reference.py from the declarations in options/."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
 from numpy.typing import ArrayLike
 
-from seisdict.api.call import call, suggesting_keywords
+from seisdict.api.call import call
+from seisdict.api.keywords import AxisKeywords, Grid, documented
+from seisdict.methods.catalogue import METHODS
 from seisdict.pipeline.gather import Result
 from seisdict.sparse.dictionary import Dictionary
+'''
 
+SOURCE = """
 
-@suggesting_keywords
+@documented(METHODS["{method}"])
 def {name}(
     data: ArrayLike,
     *,
 {signature}
+    **axes: Unpack[AxisKeywords],
 ) -> Result:
 {docstring}
     return call("{method}", locals())
-'''
+"""
 
 DOCSTRING = '''\
 """{summary}
-
-No option is needed. Lists keep Madagascar's order: axis 1 is time, and axis 2 the last trace axis.
-
-Parameters
-----------
-data : array of real numbers
-    Never changed. The mask of a masked array marks gaps. A dataset or memmap is read a tile at a time.
-{entries}
-
-Returns
--------
-Result
-    The recovered data, the dictionary and the noise level; a DataArray comes back as one.
 
 References
 ----------
@@ -186,46 +147,37 @@ Examples
 """'''
 
 
-def _keyword(name: str, parameter: Parameter) -> Keyword:
-    annotation, kind = {"ints": ("int | Sequence[int]", "int or sequence of ints")}.get(
-        parameter.kind, (parameter.kind, parameter.kind)
-    )
+def _annotation(parameter: Parameter) -> str:
     if parameter.choices:
-        listed = ", ".join(f'"{choice}"' for choice in parameter.choices)
-        annotation, kind = f"Literal[{listed}]", f"{{{listed}}}"
-    return Keyword(annotation, kind, IN_PYTHON.get(name, parameter.help), parameter.default)
+        return f"Literal[{', '.join(map(repr, parameter.choices))}]"
+    return "int | Sequence[int]" if parameter.kind == "ints" else parameter.kind
 
 
-def keywords_of(function: Function) -> dict[str, Keyword]:
-    method = METHODS[function.method]
-    objects = {name: each for name, each in OBJECTS.items() if name != "dip" or method.takes_dip}
-    declared = (
-        method.options.parameters()
-        | SampleInterval.parameters()
-        | OutputGrid.parameters()
-        | Running.parameters()
-    )
-    return objects | {name: _keyword(name, each) for name, each in declared.items()} | RUNNING_OBJECTS
+def _signature(method: Method) -> str:
+    """The keywords that matter most come first, as on the help page."""
+    declared = method.options.parameters() | SampleInterval.parameters() | Running.parameters()
+    lines = {
+        name: f"{_annotation(each)}{' | None' * (each.default is None)} = {each.default!r}".replace("'", '"')
+        for name, each in declared.items()
+    }
+    objects = [name for name in OBJECTS if name != "dip" or method.takes_dip]
+    lines |= {name: f"{OBJECTS[name]} | None = None" for name in objects}
+    order = dict.fromkeys(name for name in ("axis", *FIRST, *OBJECTS, *lines) if name in lines)
+    return "\n".join(f"    {name}: {lines[name]}," for name in order)
 
 
-def function_text(function: Function) -> str:
-    signature, entries = [], []
-    for name, each in keywords_of(function).items():
-        default = repr(each.default).replace("'", '"')
-        signature.append(f"    {name}: {each.annotation}{' | None' * (each.default is None)} = {default},")
-        entries.append(
-            f"{name} : {each.kind}, {'optional' if each.default is None else f'default {default}'}"
-        )
-        entries.append(textwrap.fill(each.help, WIDTH - 4, initial_indent="    ", subsequent_indent="    "))
+def _function_text(function: Function) -> str:
     cited = f'.. [1] {function.paper} `preset="paper"` runs its algorithm.'
     paper = textwrap.fill(cited, WIDTH - 4, subsequent_indent="   ", break_on_hyphens=False)
     example = SECTION + function.example.format(name=function.name)
-    docstring = DOCSTRING.format(
-        summary=function.summary, entries="\n".join(entries), paper=paper, example=example
-    )
+    docstring = DOCSTRING.format(summary=function.summary, paper=paper, example=example)
     return SOURCE.format(
         name=function.name,
         method=function.method,
-        signature="\n".join(signature),
+        signature=_signature(METHODS[function.method]),
         docstring=textwrap.indent(docstring, "    "),
     )
+
+
+def functions_text() -> str:
+    return MODULE + "".join(map(_function_text, FUNCTIONS))

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from defaults import DEFAULTS, PRESETS
-from functions import FUNCTIONS, function_text
+from functions import functions_text
 from seisdict.methods.catalogue import DEBLEND, METHODS, PROGRAMS, Method, Program
 from seisdict.options import deblend
 from seisdict.options.common import Options
@@ -135,9 +135,7 @@ def reference_text() -> str:
 
 def generated() -> dict[Path, str]:
     mains = {ROOT / "user" / "seisdict" / f"M{name}.py": main_text(each) for name, each in PROGRAMS.items()}
-    functions = {
-        ROOT / "user" / "seisdict" / "api" / f"_{each.name}.py": function_text(each) for each in FUNCTIONS
-    }
+    functions = {ROOT / "user" / "seisdict" / "api" / "_functions.py": functions_text()}
     return mains | functions | {ROOT / "docs" / "parameters.md": reference_text()}
 
 

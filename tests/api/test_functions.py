@@ -27,7 +27,7 @@ def test_importing_loads_nothing_heavy():
 @pytest.mark.parametrize("name", ["ddtf", "mcddtf", "seislet_dsd", "slope_dl", "otdl"])
 def test_each_function_declares_and_documents_its_options(name):
     function = getattr(seisdict, name)
-    data, *keywords = inspect.signature(function).parameters.values()
+    data, *keywords, _ = inspect.signature(function).parameters.values()
     assert data.name == "data"
     assert all(
         each.kind is each.KEYWORD_ONLY and f"\n{each.name} : " in inspect.getdoc(function)

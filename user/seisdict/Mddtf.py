@@ -38,11 +38,14 @@ Without it, dead traces and mutes stay zero.
 # par.string("mask")  # input file: non-zero where known, per trace or per sample; auto: zero, null and NaN traces are gaps
 # par.string("noise")  # input file: noise alone, of any length; or FROM:TO, times of the input that hold no signal
 # par.string("coords")  # input file: 1 to 4 coordinates of each trace, axis 2 first; n2= o2= d2= ... give the grid
+# par.string("head")  # input file: trace headers as sfsegyread writes them, to sort the traces into gathers
 # par.string("dict")  # input file: saved dictionary to use in place of learning
 # par.string("dictout")  # output file: save the learned dictionary
 # par.string("residual")  # output file: also write input minus output
-# par.string("error")  # output file: also write the expected RMS error of each trace that was made
+# par.string("error")  # output file: also write the expected RMS error of each interpolated trace
 # par.string("io", "auto")  # [auto,m8r,builtin] how RSF is read and written
+# par.string("gather")  # header keys that make a gather, as fldr or cdp; default the files sorting
+# par.string("order")  # header keys that sort a gather, as offset; two keys make it a volume
 # par.int("n2")  # [from 1] with coords=, nodes on axis 2; default enough to reach the last trace
 # par.float("o2")  # with coords=, first node on axis 2; default the least coordinate
 # par.float("d2")  # with coords=, interval on axis 2; default from n2= and the last trace

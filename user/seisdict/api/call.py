@@ -1,23 +1,22 @@
 """One call of a function: turn its arguments into a survey, run that, and shape what comes back."""
 
-import difflib
-import functools
-import inspect
 import math
 import os
 import sys
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar, cast
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 import numpy as np
 
 from seisdict.api import labelled
 from seisdict.api.arrays import TimeAxis, as_output, as_samples, known_where_unmasked
-from seisdict.base.errors import SeisdictError
+from seisdict.api.labelled import Labels
+from seisdict.base.arrays import Shape
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.methods.catalogue import METHODS
-from seisdict.options.common import LIMITS, warn_of_no_effect
+from seisdict.options.common import Options, warn_of_no_effect
 from seisdict.options.declare import Declared
-from seisdict.options.output_grid import OutputGrid
+from seisdict.options.output_grid import MOST_COORDINATES, OutputGrid
 from seisdict.options.running import Running, SampleInterval
 from seisdict.pipeline.gather import Result
 from seisdict.sparse.dictionary import Dictionary
@@ -25,58 +24,42 @@ from seisdict.survey.controls import with_limits_in_samples
 from seisdict.survey.coordinates import Coordinates
 from seisdict.survey.given import Given, with_slope_limit
 from seisdict.survey.inputs import Mask
+from seisdict.survey.layout import Layout
 from seisdict.survey.outputs import Outputs
 from seisdict.survey.run import Summary, run_survey
 from seisdict.survey.volumes import ArrayVolume, Volume
 
-Function = TypeVar("Function", bound=Callable[..., Result])
 Group = TypeVar("Group", bound=Declared)
-
-
-def suggesting_keywords(function: Function) -> Function:
-    """Name the nearest keyword to a misspelt one, as Python itself does only from 3.13."""
-    names = list(inspect.signature(function).parameters)
-
-    @functools.wraps(function)
-    def checked(*args: Any, **keywords: Any) -> Result:
-        for name in keywords:
-            if name not in names:
-                hint = "".join(
-                    f"; did you mean {near!r}?" for near in difflib.get_close_matches(name, names, 1)
-                )
-                raise TypeError(f"unexpected keyword argument {name!r}{hint}")
-        return function(*args, **keywords)
-
-    return cast(Function, checked)
 
 
 def call(name: str, arguments: Mapping[str, Any]) -> Result:
     """Run the method `name`. `arguments` has every parameter of its function."""
     method, data, dictout = METHODS[name], arguments["data"], arguments["dictout"]
     options, running = _group(method.options, arguments), _group(Running, arguments)
-    grid, sampling = _group(OutputGrid, arguments), _group(SampleInterval, arguments)
+    grid, sampling = _grid(arguments), _group(SampleInterval, arguments)
     if dictout is not None and not os.access(os.path.dirname(os.path.abspath(dictout)), os.W_OK):
         raise SeisdictError(f"dictout={dictout} is not in a folder that can be written to")
-    samples = as_samples("data", data)
-    time = TimeAxis.of(labelled.time_axis(data, arguments["axis"]), len(samples.shape))
+    values, labels = labelled.unwrapped(data)
+    samples = as_samples("data", values)
+    time = TimeAxis.of(labels.time_axis(arguments["axis"]), len(samples.shape))
     given = _given(samples, time, grid, arguments)
     layout, coordinates = given.layout(method, options), given.coordinates
-
-    def interval(number: int) -> float | None:
-        if coordinates is not None and number > 1:
-            return coordinates.axes[number - 2].d
-        stated = sampling.d1 if number == 1 else getattr(grid, f"d{number}", None)
-        return labelled.interval(data, time.order(len(samples.shape)), number) if stated is None else stated
-
+    axes = time.order(len(samples.shape))[::-1]  # the caller's, as Madagascar counts them
     if coordinates is None:
         for key in grid.given():
             if options.slowest is None or not key.startswith("d"):
-                warn_of_no_effect(key, "the grid is for traces with coords=")
-    for key, users in (("d1", ("slowest", *LIMITS[:4])), ("o1", ("tmin", "tmax"))):
-        if sampling.given([key]) and not options.given(users):
-            warn_of_no_effect(key, f"it serves only {'=, '.join(users)}=")
-    if options.is_limited:
-        options = with_limits_in_samples(options, layout.given[-1], sampling.o1 or 0.0, interval(1), "s")
+                warn_of_no_effect(key if arguments["grid"] is None else "grid", "coords= is not given")
+        _require_even(labels, axes, layout, given.mask is not None)
+    options = _with_limits(options, sampling, labels, axes[0], layout.given[-1])
+
+    def interval(number: int) -> float | None:
+        if number == 1:
+            return labels.step(axes[0]) if sampling.d1 is None else sampling.d1
+        if coordinates is not None:
+            return coordinates.axes[number - 2].d
+        stated = getattr(grid, f"d{number}", None)
+        return labels.spacing(axes[number - 1]) if stated is None and number <= len(axes) else stated
+
     options = with_slope_limit(options, layout, interval)
 
     out, shape = arguments["out"], time.theirs(layout.refined)
@@ -104,6 +87,53 @@ def _group(group: type[Group], arguments: Mapping[str, Any]) -> Group:
     return group(**{name: arguments[name] for name in group.parameters()})
 
 
+def _grid(arguments: Mapping[str, Any]) -> OutputGrid:
+    """From grid=, or from n2=, o2=, d2= and the rest."""
+    grid, named = arguments["grid"], arguments["axes"]
+    if grid is None:
+        return OutputGrid(**named)
+    if any(value is not None for value in named.values()):
+        raise SeisdictError("grid= and n2=, o2=, d2= ... give the same grid; use one of the two")
+    axes = np.atleast_2d(np.array(grid, object))
+    if axes.shape[1:] != (3,) or len(axes) > MOST_COORDINATES:
+        raise SeisdictError("grid= must give (count, first, interval) for each of one to four axes")
+    values = {
+        f"{key}{number}": value
+        for number, axis in enumerate(axes, 2)
+        for key, value in zip("nod", axis, strict=True)
+    }
+    return OutputGrid(**values)
+
+
+def _require_even(labels: Labels, axes: Shape, layout: Layout, filling: bool) -> None:
+    """Interpolation on a grid takes its traces to be evenly spaced."""
+    for index in layout.kept[-layout.together : -1]:
+        if labels.is_uneven(axis := axes[::-1][index]):
+            fault = f"the traces are unevenly spaced in {labels.dims[axis]!r}"
+            if layout.factors[index] > 1:
+                raise SeisdictError(f"{fault}, so factor= would misplace them; give coords= and grid=")
+            if filling:
+                warn(f"{fault}, but are filled as if they were even; coords= and grid= use their positions")
+
+
+def _with_limits(options: Options, stated: SampleInterval, labels: Labels, axis: int, count: int) -> Options:
+    """fmin= and the like in samples, from d1= and o1= or else from the coordinate of the time `axis`."""
+    windows = options.given(("tmin", "tmax"))
+    if stated.d1 is not None and not (windows or options.given(("slowest", "fmin", "fmax"))):
+        warn_of_no_effect("d1", "only slowest=, fmin=, fmax=, tmin= and tmax= need it")
+    if stated.o1 is not None and not windows:
+        warn_of_no_effect("o1", "only tmin= and tmax= need it")
+    times = labels.values(axis)
+    start = stated.o1 if stated.o1 is not None else 0.0 if times is None else float(times[0])
+    if stated.d1 is not None:
+        return with_limits_in_samples(options, count, start, stated.d1, labels.unit(axis))
+    if windows and labels.is_uneven(axis):
+        raise SeisdictError(
+            f"{windows[0]}= needs even times, but {labels.dims[axis]!r} jumps; split it there"
+        )
+    return with_limits_in_samples(options, count, start, labels.step(axis), labels.unit(axis))
+
+
 def _given(samples: Any, time: TimeAxis, grid: OutputGrid, arguments: Mapping[str, Any]) -> Given:
     data = time.volume(samples)
 
@@ -129,7 +159,7 @@ def _given(samples: Any, time: TimeAxis, grid: OutputGrid, arguments: Mapping[st
         mask = known_where_unmasked(time.last(samples), mask)
     noise, places = arguments["noise"], beside("coords")
     if np.ma.is_masked(arguments["coords"]):
-        raise SeisdictError("coords= has masked values; give every trace a place, or remove that trace")
+        raise SeisdictError("coords= has masked values; give them, or remove those traces")
     return Given(
         data,
         mask,

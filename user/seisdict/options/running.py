@@ -19,10 +19,11 @@ class Files(Declared):
     coords: Any = option(
         "input", "1 to 4 coordinates of each trace, axis 2 first; n2= o2= d2= ... give the grid"
     )
+    head: Any = option("input", "trace headers as sfsegyread writes them, to sort the traces into gathers")
     dict: Any = option("input", "saved dictionary to use in place of learning")
     dictout: Any = option("output", "save the learned dictionary")
     residual: Any = option("output", "also write input minus output")
-    error: Any = option("output", "also write the expected RMS error of each trace that was made")
+    error: Any = option("output", "also write the expected RMS error of each interpolated trace")
     io: str = option("choice", "how RSF is read and written", "auto", choices=("auto", "m8r", "builtin"))
 
 
@@ -46,5 +47,5 @@ class Running(Declared):
 class SampleInterval(Declared):
     """What a program reads in the header, and a function must be told."""
 
-    d1: float | None = option("float", "sample interval in seconds, for fmin=, tmin=, slowest= and the like")
+    d1: float | None = option("float", "sample interval, for fmin=, tmin=, slowest= and the like")
     o1: float | None = option("float", "time of the first sample, for tmin= and tmax=; default 0")

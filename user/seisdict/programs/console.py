@@ -7,10 +7,10 @@ import signal
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from seisdict.base.errors import SeisdictError
+from seisdict.base.errors import SeisdictError, require_posix
 from seisdict.base.progress import reporting_to
 
 log = logging.getLogger("seisdict")
@@ -25,8 +25,10 @@ def run_program(name: str, work: Callable[[], object]) -> int:
 
     Whatever is logged under "seisdict" goes to stderr as `name: one line`; notes only after `be_verbose`.
     """
-    with _logging_as(name), _stopped_by_signals():
+    with _logging_as(name), ExitStack() as signals:
         try:
+            require_posix()
+            signals.enter_context(_stopped_by_signals())
             work()
             print(end="", flush=True)
         except KeyboardInterrupt as stop:

@@ -1,6 +1,7 @@
 """seisdict demo: make a noisy, gappy gather, recover it with the real programs, and draw the result."""
 
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -62,12 +63,12 @@ def _demonstrate(folder: Path, seed: int) -> None:
         write_rsf(folder / f"{name}.rsf", samples, placement=EMBEDDED, **({} if name == "mask" else AXES))
     print(f"Working in {folder}. The first run on a machine also compiles the kernels.", flush=True)
 
+    with ThreadPoolExecutor() as pool:  # side by side, so that their kernels compile on two cores
+        list(pool.map(lambda run: _run(folder, *run), RUNS))
+
     rows = []
     for name, source, target, parameters in RUNS:
-        print(
-            " ".join([METHODS[name].program, f"< {source}.rsf", *parameters, f"> {target}.rsf"]), flush=True
-        )
-        _run(name, folder, source, target, parameters)
+        print(METHODS[name].program, f"< {source}.rsf", *parameters, f"> {target}.rsf")
         before, after = gathers[source], read_rsf(folder / f"{target}.rsf")[0]
         old, new = snr(gathers["clean"], before), snr(gathers["clean"], after)
         print(f"    SNR {old:.1f} dB before, {new:.1f} dB after", flush=True)
@@ -97,7 +98,7 @@ def _gathers(seed: int) -> dict[str, "Array"]:
     return {"clean": clean, "noisy": noisy, "mask": mask, "gappy": noisy * mask[:, None]}
 
 
-def _run(name: str, folder: Path, source: str, target: str, parameters: tuple[str, ...]) -> None:
+def _run(folder: Path, name: str, source: str, target: str, parameters: tuple[str, ...]) -> None:
     command = [*command_for(name), *parameters, "out=stdout"]
     with (folder / f"{source}.rsf").open("rb") as stdin, (folder / f"{target}.rsf").open("wb") as stdout:
         if subprocess.run(command, stdin=stdin, stdout=stdout, cwd=folder, check=False).returncode:

@@ -29,6 +29,7 @@ from seisdict.survey.layout import Layout, sizes
 from seisdict.survey.volumes import ArrayVolume, Volume
 
 if TYPE_CHECKING:
+    from seisdict.files.segy.gathers import Gathers
     from seisdict.survey.run import Summary
 
 MOST_HELD = 64 << 20  # bytes of whole files kept in memory, beside the budget that the tiles use
@@ -49,8 +50,15 @@ def run_request(request: Request) -> None:
             request = replace(request, options=header_axes.within_patches(request.options, header, method))
             coordinates, layout = None, Layout.of(method, header.shape, request.options)
             keys = header_axes.refined_keys(header, layout)
-        spacings = [axis.d for axis in coordinates.axes] if coordinates else None
-        request = replace(request, options=header_axes.in_samples(request.options, layout, header, spacings))
+        gathers = None
+        if "head" in inputs:
+            from seisdict.programs.head_gathers import sorted_request
+
+            request, gathers = sorted_request(request, inputs["in"], inputs["head"])
+        elif request.files.head is None:
+            spacings = [axis.d for axis in coordinates.axes] if coordinates else None
+            options = header_axes.in_samples(request.options, layout, header, spacings)
+            request = replace(request, options=options)
         given = request.files
         names = _named("out", residual=given.residual, error=given.error, dictout=given.dictout)
         outputs = open_outputs(names, inputs, method.program, request.datapath, request.out, files)
@@ -60,13 +68,14 @@ def run_request(request: Request) -> None:
             for tag, shape in shapes.items():
                 outputs[tag].write_nothing(shape)
         else:
-            summary = _compute(request, inputs, coordinates, outputs, shapes)
+            summary = _compute(request, inputs, coordinates, gathers, outputs, shapes)
             if "dictout" in outputs:
                 samples, described = dictionaries.as_rsf(learned(summary))
                 outputs["dictout"].write(samples)
                 outputs["dictout"].publish(None, described)
+        marks = {"segy_residual": 1} if "segy_file" in header.keys else {}  # for to-segy
         for tag in shapes:  # stdout comes last: the next program may open the others when it sees a header
-            outputs[tag].publish(header, {} if tag == "residual" else keys)
+            outputs[tag].publish(header, marks if tag == "residual" else keys)
 
 
 def _named(standard: str, **sides: str | None) -> dict[str, str | None]:
@@ -79,7 +88,7 @@ def _open_inputs(request: Request, files: ExitStack) -> dict[str, RsfInput]:
     mask = None if given.mask == "auto" else given.mask
     noise = None if given.noise is None or header_axes.is_window(given.noise) else given.noise
     names = _named("in", mask=mask, dip=request.dip, noise=noise, coords=given.coords, dict=given.dict)
-    return {
+    inputs = {
         # Even a dry run reads the coordinates, on which the output's axes may depend.
         tag: files.enter_context(
             RsfInput(
@@ -88,6 +97,10 @@ def _open_inputs(request: Request, files: ExitStack) -> dict[str, RsfInput]:
         )
         for tag, name in names.items()
     }
+    if given.head is not None and not request.dry_run:
+        inputs["in"].wait_for_writer()  # sfsegyread, upstream in the pipe, is still writing the headers
+        inputs["head"] = files.enter_context(RsfInput(given.head, "head=", datapath=request.datapath))
+    return inputs
 
 
 def open_outputs(
@@ -112,6 +125,7 @@ def _compute(
     request: Request,
     inputs: dict[str, RsfInput],
     coordinates: Coordinates | None,
+    gathers: "Gathers | None",
     outputs: dict[str, RsfOutput],
     shapes: dict[str, Shape],
 ) -> "Summary":
@@ -125,7 +139,7 @@ def _compute(
     from seisdict.survey.run import memory_budget, run_survey
 
     running, started = request.running, time.monotonic()
-    sampled = {tag: file for tag, file in inputs.items() if tag not in ("dict", "coords")}
+    sampled = {tag: file for tag, file in inputs.items() if tag not in ("dict", "coords", "head")}
     size = 4 * sum(map(math.prod, [*(file.shape for file in sampled.values()), *shapes.values()]))
     small = size <= min(HELD_SHARE * memory_budget(running), MOST_HELD)
     may_hold = small and not (running.scheduler or running.checkpoint)
@@ -143,6 +157,10 @@ def _compute(
     results = {tag: np.zeros(shape, np.float32) for tag, shape in shapes.items() if is_held(outputs[tag])}
     for tag, shape in shapes.items():
         volumes[tag] = ArrayVolume(results[tag]) if tag in results else outputs[tag].volume(shape, m8r=m8r)
+    if gathers is not None:
+        from seisdict.programs.head_gathers import sorted_volumes
+
+        volumes = sorted_volumes(volumes, gathers, request.files.mask is not None)
     mask, noise = volumes.get("mask", request.files.mask), volumes.get("noise", window)
     given = Given(volumes["in"], mask, volumes.get("dip"), noise, coordinates, dictionary)
     if "error" in outputs:
@@ -156,7 +174,6 @@ def _compute(
             running,
             want_dictionary="dictout" in outputs,
             scratch=spool_parent(request.datapath),
-            may_fork=True,
         )
     if "error" in outputs and not summary.has_errors:
         log.warning(

@@ -108,9 +108,14 @@ def within_patches(options: Options, header: Header, method: Method) -> Options:
         return options
     if any(size > n or size * count < n for size, count, n in zip(window, counts, whole, strict=False)):
         return options  # n0= is left over from earlier in the flow
-    together = min(max(len(longer_axes(window)), 1), method.most_axes)
-    log.info("the input is from sfpatch, so each window is a gather: ndim=%d", together)
-    return replace(options, ndim=together)
+    options = with_axes(options, max(len(longer_axes(window)), 1), method)
+    log.info("the input is from sfpatch, so each window is a gather: ndim=%d", options.ndim)
+    return options
+
+
+def with_axes(options: Options, axes: int, method: Method) -> Options:
+    """So many are treated together, unless the user or the method says otherwise."""
+    return replace(options, ndim=options.ndim or min(axes, method.most_axes))
 
 
 def refined_keys(header: Header, layout: Layout) -> dict[str, Any]:

@@ -1,14 +1,16 @@
 """The help pages, from the declarations of the parameters."""
 
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from seisdict import __version__
 from seisdict.methods.catalogue import Method, Program
 from seisdict.options import deblend
+from seisdict.options.common import LIMITS
 from seisdict.options.declare import Declared, Parameter
 from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
+from seisdict.options.segy import Flattening, Placing, Reading, Sorting
 
 DIP = Parameter("input", "local slopes in samples a trace, as from sfdip; estimated if absent")
 
@@ -26,6 +28,25 @@ No parameter is needed: the noise level is estimated and the dictionary is learn
 With mask= the missing traces are filled and the recorded ones are kept, unless denoise=y.
 Without it, dead traces and mutes stay zero."""
 
+# A long page lists these first, as far as it has them, up to ten.
+FIRST = (
+    *("gather", "order", "qc", "keys", "bin", "mask", "denoise", "factor", "residual", "strength", "slowest"),
+    *("fmax", "addback", "preset", "ndim", "head", "memsize", "method"),
+)
+# Then the rest by subject. What is in none of these belongs to the method, or to the command itself.
+SUBJECTS = {
+    "What is noise": ("sigma", "strength", "noise", "reject", "steepest", "slowest"),
+    "What may change": LIMITS,
+    "Gathers": ("head", *Sorting.parameters(), "ndim", "joint"),
+    "Interpolation": ("mask", "denoise", "factor", "holdout", "error", "coords", *OutputGrid.parameters()),
+    "Binning and moveout": (*Placing.parameters(), *Flattening.parameters()),
+    "Further files": ("residual", "noiseout", "qc", "dict", "dictout", "dip"),
+    "Where the SEG-Y headers are wrong": tuple(Reading.parameters()),
+    "Running": (*Running.parameters(), "seed"),
+    "Madagascar's conventions": ("io", *CONVENTIONS),
+}
+LONG_PAGE = 24  # parameters
+
 TYPE_NAMES = {"choice": "string", "text": "string", "input": "file", "output": "file"}
 
 
@@ -34,8 +55,8 @@ def parameters_of(method: Program) -> dict[str, Parameter]:
     if not isinstance(method, Method):
         return deblend.PARAMETERS | CONVENTIONS
     dip = {"dip": DIP} if method.takes_dip else {}
-    shared = Files.parameters() | OutputGrid.parameters() | Running.parameters() | CONVENTIONS
-    return method.options.parameters() | dip | shared
+    shared = Files.parameters() | Sorting.parameters() | OutputGrid.parameters() | Running.parameters()
+    return method.options.parameters() | dip | shared | CONVENTIONS
 
 
 def comments_of(method: Program) -> str:
@@ -61,16 +82,30 @@ def help_page(
 ) -> str:
     """A page with the sections of sfdoc."""
     listed = [group if isinstance(group, Mapping) else group.parameters() for group in groups]
-    entries = [_entry(key, parameter) for group in listed for key, parameter in group.items()]
+    parameters = {key: parameter for group in listed for key, parameter in group.items()}
+    entries = []
+    for title, names in grouped(parameters).items():
+        entries += [f"\n{title}"] * bool(title) + [_entry(name, parameters[name]) for name in names]
     sections = {
         "NAME": name,
         "DESCRIPTION": summary,
         "SYNOPSIS": synopsis,
         "COMMENTS": comments,
-        "PARAMETERS": "\n".join(entries),
+        "PARAMETERS": "\n".join(entries).lstrip(),
         "VERSION": f"seisdict {__version__}",
     }
     return "\n".join(f"{head}\n{textwrap.indent(body, '    ')}" for head, body in sections.items() if body)
+
+
+def grouped(names: Collection[str]) -> dict[str, list[str]]:
+    """Each of `names` once, under a title; a few need none."""
+    if len(names) < LONG_PAGE:
+        return {"": list(names)}
+    titles = dict.fromkeys([name for name in FIRST if name in names][:10], "Most used")
+    for title, members in SUBJECTS.items():
+        titles |= {name: title for name in members if name in names and name not in titles}
+    titles |= {name: "The method" for name in names if name not in titles}
+    return {title: [name for name in titles if titles[name] == title] for title in titles.values()}
 
 
 def type_name(parameter: Parameter) -> str:

@@ -6,14 +6,16 @@ from pathlib import Path
 from seisdict.base.errors import SeisdictError
 from seisdict.methods.catalogue import METHODS, Method
 from seisdict.options.common import Options
+from seisdict.options.ddtf import McddtfOptions
 from seisdict.options.declare import Declared
 from seisdict.options.running import Running
-from seisdict.options.segy import Processing, Reading, Sorting
+from seisdict.options.segy import Importing, Processing, Reading, Sorting
 from seisdict.programs.arguments import CommandLine
 from seisdict.programs.console import be_verbose
 from seisdict.programs.filters import prepare_process
-from seisdict.programs.manual import help_page
+from seisdict.programs.manual import SUBJECTS, help_page
 from seisdict.programs.qc import require_picture_name
+from seisdict.programs.segy import warn_of_idle
 
 DENOISE = """\
 IN is SEG-Y or Seismic Unix, in any sorting and of any fold. No parameter is needed: the file's own gathers
@@ -48,6 +50,20 @@ def denoise_main(arguments: list[str]) -> None:
         denoise(request, line.take(Reading))
 
 
+def fill_main(arguments: list[str]) -> None:
+    line = CommandLine(arguments)
+    if request := _request("fill", line, "Interpolate or regularise a SEG-Y file", FILL, Importing):
+        importing = line.take(Importing)
+        if request.sorting.given() and (importing.keys or importing.bin):
+            raise SeisdictError("keys= and bin= name a grid, in place of gather= and order=; give one kind")
+        if importing.bin is not None and (clashes := request.files.given(("residual", "qc"))):
+            raise SeisdictError(f"{clashes[0]}= compares traces, and with bin= none is where it was")
+        warn_of_idle(importing, "bin= keeps every trace at its coordinates" if importing.bin else None)
+        from seisdict.programs.segy_run import fill
+
+        fill(request, importing)
+
+
 def _request(
     name: str, line: CommandLine, summary: str, more: str, own: type[Declared]
 ) -> SegyRequest | None:
@@ -55,8 +71,12 @@ def _request(
     program = f"seisdict {name}"
     synopsis = f"{program} IN.sgy OUT.sgy [key=value ...]"
     if line.wants_help or line.is_empty:
-        groups = (Processing, Sorting, METHODS["mcddtf"].options, own, Running)
-        print(help_page(program, summary, synopsis, *groups, comments=more + METHOD))
+        groups = (Processing, Sorting, McddtfOptions, own, Running)
+        unused = (*SUBJECTS["Interpolation"], *McddtfOptions.FILLING_ONLY) if name == "denoise" else ()
+        listed = {
+            key: each for group in groups for key, each in group.parameters().items() if key not in unused
+        }
+        print(help_page(program, summary, synopsis, listed, comments=more + METHOD))
         return None
     files = line.take(Processing)
     method = METHODS[files.method]

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 
+from seisdict.base.errors import SeisdictError
 from seisdict.methods.catalogue import Method
-from seisdict.options.common import Options, warn_of_no_effect
+from seisdict.options.common import MOST_AXES, Options, warn_of_no_effect
 from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
+from seisdict.options.segy import Sorting
 from seisdict.programs.arguments import CommandLine
 from seisdict.programs.manual import CONVENTIONS, DIP
 
@@ -18,6 +20,7 @@ class Request:
     options: Options
     files: Files
     grid: OutputGrid
+    sorting: Sorting
     running: Running
     dip: str | None
     out: str | None
@@ -31,11 +34,19 @@ class Request:
         # Without coords=, n2= and the like are for another program that shares a par= file, or a mistake.
         for name in () if files.coords else line.typed_among(OutputGrid.parameters()):
             warn_of_no_effect(name, "the grid is for traces with coords=; sfput changes a header")
+        options, sorting = line.take(method.options), line.take(Sorting)
+        if files.head is None and sorting.given():
+            raise SeisdictError(f"{sorting.given()[0]}= names keys of the trace headers; give those as head=")
+        if files.head is not None and (files.coords or max(options.refinement(MOST_AXES)) > 1):
+            raise SeisdictError(
+                "head= has no headers for the traces of factor= or coords=; use seisdict fill"
+            )
         return cls(
             method,
-            line.take(method.options),
+            options,
             files,
             line.take(OutputGrid) if files.coords else OutputGrid(),
+            sorting,
             line.take(Running),
             line.value("dip", DIP) if method.takes_dip else None,
             usual["out"] or usual["--out"],

@@ -4,6 +4,7 @@ import logging
 import math
 import os
 import warnings
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,14 +13,15 @@ from seisdict.base import progress
 from seisdict.base.errors import SeisdictError, SeisdictWarning
 from seisdict.files.places import explained, written_whole
 from seisdict.options.common import warn_of_no_effect
-from seisdict.options.segy import SEGY_ENDINGS, SU_ENDING, FromSegy, ToSegy
+from seisdict.options.segy import SEGY_ENDINGS, SU_ENDING, FromSegy, Importing, Sorting, ToSegy
 from seisdict.programs.arguments import CommandLine
 from seisdict.programs.console import be_verbose, progress_bar
 from seisdict.programs.manual import CONVENTIONS, help_page
 
 if TYPE_CHECKING:
-    from seisdict.files.rsf.header import Header
+    from seisdict.files.segy.export import Written
     from seisdict.files.segy.grid import BinGrid, SurveyGrid
+    from seisdict.files.segy.spacing import KeyAxis
     from seisdict.files.segy.writing import SegyOutput
     from seisdict.survey.volumes import Volume
 
@@ -60,18 +62,19 @@ def from_segy_main(arguments: list[str]) -> None:
     for name in filter(None, (target, side, par)):
         if name.lower().endswith((*SEGY_ENDINGS, SU_ENDING)):
             raise SeisdictError(f"{name} would be overwritten with RSF; the order is {FROM_SEGY}")
-    _warn_of_idle(options)
+    unbinned = "coords= keeps every trace as it is" if options.coords is not None else None
+    warn_of_idle(options, unbinned)
+    for name in options.given(["mask" if unbinned else "grid"]):
+        warn_of_no_effect(name, unbinned or "coords= is not given")
     be_verbose()
     _from_segy(source, target, side, par, options, out or long_out, datapath)
 
 
-def _warn_of_idle(options: FromSegy) -> None:
-    unbinned = "coords= keeps every trace as it is" if options.coords is not None else None
-    reasons = {"mask": unbinned, "duplicates": unbinned, "grid": None if unbinned else "coords= is not given"}
-    reasons["stretch"] = "velocity= is not given" if options.velocity is None else None
-    for name, reason in reasons.items():
-        if reason and options.given([name]):
-            warn_of_no_effect(name, reason)
+def warn_of_idle(options: Importing, why_unbinned: str | None) -> None:
+    if why_unbinned and options.given(["duplicates"]):
+        warn_of_no_effect("duplicates", why_unbinned)
+    if options.velocity is None and options.given(["stretch"]):
+        warn_of_no_effect("stretch", "velocity= is not given")
 
 
 def _from_segy(
@@ -100,7 +103,7 @@ def _from_segy(
         if par and beside and Path(par).resolve() in (*spared, beside.path, beside.binary):
             raise SeisdictError(f"cannot write {par}: this run already uses it; give another name as grid=")
         with progress.part(0.4):
-            grid, sampling = grid_for(file, options)
+            grid, sampling = grid_for(file, options, Sorting(), unbinned=options.coords is not None)
         with progress.part(1):
             as_rsf.write_samples(grid, data)
         keys = as_rsf.header_keys(grid, sampling, options)
@@ -108,7 +111,7 @@ def _from_segy(
             if beside:
                 as_rsf.write_mask(grid, beside)
                 beside.publish(None, keys)
-            _report_bins(grid, side)
+            report_bins(grid, f"; the mask is {side}" if side else "; give mask= to write the mask")
         elif beside:
             labels = as_rsf.write_coordinates(grid, beside)
             _propose(grid, options.coords, par)
@@ -116,19 +119,16 @@ def _from_segy(
         data.publish(None, keys)
 
 
-def _axes(grid: "SurveyGrid") -> str:
-    return " x ".join(f"{a.size} {a.key} (from {a.origin:.12g} by {a.step:.12g})" for a in grid.axes)
-
-
-def _report_bins(grid: "BinGrid", mask: str | None) -> None:
+def report_bins(grid: "BinGrid", more: str = "") -> None:
     from seisdict.files.segy.grid import MISSING, OUTSIDE, RECORDED
 
-    log.info("%d traces of %d samples, placed on %s", grid.file.count, grid.file.samples, _axes(grid))
+    log.info("%d traces of %d samples, placed on %s", grid.file.count, grid.file.samples, grid)
     recorded, gaps, outside = (int((grid.mask == state).sum()) for state in (RECORDED, MISSING, OUTSIDE))
-    masked = f"the mask is {mask}" if mask else "give mask= to write the mask"
-    log.info("%d bins recorded, %d to fill, %d outside the outline; %s", recorded, gaps, outside, masked)
+    log.info("%d bins recorded, %d to fill, %d outside the outline%s", recorded, gaps, outside, more)
     if grid.headers.auxiliary.any():
-        log.info("%d auxiliary traces are left out; to-segy copies them", grid.headers.auxiliary.sum())
+        log.info(
+            "%d auxiliary traces are left out, and copied to the SEG-Y output", grid.headers.auxiliary.sum()
+        )
 
 
 def _propose(grid: "SurveyGrid", coords: str, par: str | None) -> None:
@@ -141,12 +141,12 @@ def _propose(grid: "SurveyGrid", coords: str, par: str | None) -> None:
             Path(par).write_text(f'coords="{coords}"\n{grid_parameters(grid)}\n')
     file, turned = grid.file, f", turned by angle={grid.headers.angle:g}" * bool(grid.headers.angle)
     log.info(
-        "%d of %d traces, of %d samples, are live and have a place",
+        "%d of %d traces, of %d samples, are live and have coordinates",
         grid.placed.size,
         file.count,
         file.samples,
     )
-    log.info("the proposed grid is %s%s: %d nodes", _axes(grid), turned, grid.size)
+    log.info("the proposed grid is %s%s: %d nodes", grid, turned, grid.size)
     log.info(
         "give the programs %scoords=%s %s", f"par={par}, or " if par else "", coords, grid_parameters(grid)
     )
@@ -171,6 +171,7 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
     from seisdict.files.rsf.reading import RsfInput
     from seisdict.files.segy import as_rsf
     from seisdict.files.segy.file import open_segy
+    from seisdict.files.segy.grid import BinGrid
     from seisdict.files.segy.writing import SegyOutput
     from seisdict.survey.layout import sizes
 
@@ -195,29 +196,39 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
         samples = result.volume()
         be_verbose()
         with progress.part(1), explained(f"write {target}"):
-            _export(grid, header, samples, output)
+            if isinstance(grid, BinGrid):
+                export_bins(grid, samples, output, "segy_residual" in header.keys)
+            else:
+                export_nodes(grid, as_rsf.proposed_axes(header), samples, output)
 
 
-def _export(grid: "SurveyGrid", header: "Header", result: "Volume", output: "SegyOutput") -> None:
-    from seisdict.files.segy.as_rsf import proposed_axes
+def export_bins(
+    grid: "BinGrid", result: "Volume", output: "SegyOutput", is_residual: bool = False
+) -> "Written":
     from seisdict.files.segy.export import export
-    from seisdict.files.segy.grid import BinGrid
+
+    written = export(grid, result, output, is_residual)
+    log.info("%d traces unchanged, %d changed, %d new", written.unchanged, written.changed, written.new)
+    if written.merged:
+        log.warning("%d traces shared a bin with another, and now hold that bin's result", written.merged)
+    _warn_of_new_numbers(grid)
+    return written
+
+
+def export_nodes(
+    grid: "SurveyGrid", proposed: Sequence["KeyAxis"], result: "Volume", output: "SegyOutput"
+) -> None:
     from seisdict.files.segy.regular import export_regular
+
+    live, dead = export_regular(grid, result, output, {axis.key: axis.step for axis in proposed})
+    log.info("%d traces on %s", live + dead, grid)
+    if dead:
+        log.info("%d of them are flagged dead: they are outside the outline, muted or were left zero", dead)
+    _warn_of_new_numbers(grid)
+
+
+def _warn_of_new_numbers(grid: "SurveyGrid") -> None:
     from seisdict.files.segy.stations import renumbered
 
-    if isinstance(grid, BinGrid):
-        written = export(grid, result, output)
-        log.info("%d traces unchanged, %d changed, %d new", written.unchanged, written.changed, written.new)
-        if written.merged:
-            log.warning("%d traces shared a bin with another, and now hold that bin's result", written.merged)
-    else:
-        live, dead = export_regular(
-            grid, result, output, {axis.key: axis.step for axis in proposed_axes(header)}
-        )
-        log.info("%d traces on %s", live + dead, _axes(grid))
-        if dead:
-            log.info(
-                "%d of them are flagged dead: they are outside the outline, muted or were left zero", dead
-            )
     for axis in filter(renumbered, grid.axes):
         log.warning("%s is numbered anew on every trace, to make room for those in between", axis.key)

@@ -1,6 +1,7 @@
 """One run from SEG-Y to SEG-Y. The survey's tiles are read straight from the input file."""
 
 import logging
+import math
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -10,26 +11,37 @@ from pathlib import Path
 import numpy as np
 
 from seisdict.base import progress
-from seisdict.base.arrays import Array
-from seisdict.base.errors import SeisdictError
+from seisdict.base.arrays import Array, Shape
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.files.dictionaries import load_dictionary, save_dictionary
 from seisdict.files.places import written_whole
 from seisdict.files.rsf.header import Header
-from seisdict.files.segy.file import SegyTraces
+from seisdict.files.segy.file import SegyTraces, open_segy
+from seisdict.files.segy.gathers import keys_in
+from seisdict.files.segy.grid import MISSING, RECORDED, BinGrid, SurveyGrid
 from seisdict.files.segy.headers import Headers
+from seisdict.files.segy.importing import grid_for
+from seisdict.files.segy.keys import MEASURES
+from seisdict.files.segy.sampling import Sampling
 from seisdict.files.segy.sorted_file import open_sorted
+from seisdict.files.segy.sorting import volume_keys
 from seisdict.files.segy.writing import SegyOutput
+from seisdict.options.common import Options
+from seisdict.options.output_grid import OutputGrid
 from seisdict.options.qc import QcOptions
-from seisdict.options.segy import Reading, Sorting, Writing
+from seisdict.options.segy import Importing, Reading, Sorting, Writing
 from seisdict.programs import header_axes, qc
 from seisdict.programs.console import progress_bar
 from seisdict.programs.filter_run import learned, report
 from seisdict.programs.processing import SegyRequest
+from seisdict.programs.segy import export_bins, export_nodes, report_bins
 from seisdict.qc.comparison import Comparison
+from seisdict.survey.coordinates import Coordinates
 from seisdict.survey.given import Given
+from seisdict.survey.layout import Layout
 from seisdict.survey.outputs import Outputs
 from seisdict.survey.run import run_survey
-from seisdict.survey.volumes import Volume
+from seisdict.survey.volumes import ArrayVolume, DiskVolume, Volume
 
 HEADERS_SHARE = 0.02  # of the time of a run, for each pass over the file that only reads or copies
 TRACES_WEIGHED = 2000  # spread over the file, to tell how much energy was removed
@@ -58,6 +70,73 @@ def denoise(request: SegyRequest, reading: Reading) -> None:
         _report_energy(headers, result, np.flatnonzero(is_sorted))
 
 
+def fill(request: SegyRequest, importing: Importing) -> None:
+    """Which traces are new is known only at the end, so the result waits in a hidden file."""
+    with ExitStack() as files, progress_bar(request.program):
+        staged, file = _staged(request, files), files.enter_context(open_segy(request.source, importing))
+        with progress.part(HEADERS_SHARE):
+            grid, sampling = grid_for(file, importing, request.sorting, unbinned=importing.bin is not None)
+        _require_samples(grid.headers)
+        output = SegyOutput(staged["out"], grid.headers, sampling, Writing(), not isinstance(grid, BinGrid))
+        if not isinstance(grid, BinGrid):
+            log.info("%d live traces of %d samples are regularised", grid.placed.size, file.samples)
+            result = _scratch(staged, (*grid.shape, file.samples))
+            given = Given(grid.volume, coordinates=_coordinates(grid))
+            steps = [axis.step for axis in grid.axes]
+            lengths = [step if key in MEASURES else None for key, step in zip(grid.keys, steps, strict=True)]
+            _recover(request, given, result, _header(grid, sampling), lengths, staged)
+            export_nodes(grid, grid.axes, result, output)
+            return
+        report_bins(grid)
+        request = _in_gathers(request, grid, importing)
+        given = Given(grid.volume, ArrayVolume(grid.mask.reshape(*grid.shape, 1)))
+        layout = given.layout(request.method, request.options)
+        _warn_of_unfilled(grid, layout, request.options)
+        fine, result = grid.refined(layout.factors[-2::-1]), _scratch(staged, layout.refined)
+        _recover(request, given, result, _header(fine, sampling), grid.spacings, staged)
+        rows = export_bins(fine, result, output).rows
+        if "residual" in staged:
+            residual = SegyOutput(staged["residual"], grid.headers, sampling, Writing())
+            residual.write_residual(output.traces, rows)
+
+
+def _in_gathers(request: SegyRequest, grid: BinGrid, importing: Importing) -> SegyRequest:
+    """Shots and other gathers are filled one by one. A stack, and a grid of keys=, is one volume."""
+    axes = grid.axes
+    if request.sorting.gather is not None:
+        axes = axes[: -len(keys_in(request.sorting)[0])]
+    elif importing.keys is None and len(axes) == 2 and not volume_keys(grid.headers):
+        axes = axes[:1]
+    return _with_axes(request, 1 + sum(axis.size > 1 for axis in axes))
+
+
+def _with_axes(request: SegyRequest, axes: int) -> SegyRequest:
+    return replace(request, options=header_axes.with_axes(request.options, axes, request.method))
+
+
+def _warn_of_unfilled(grid: BinGrid, layout: Layout, options: Options) -> None:
+    states = grid.mask.reshape(math.prod(layout.gathers), -1)
+    if empty := np.count_nonzero((states == MISSING).any(axis=1) & ~(states == RECORDED).any(axis=1)):
+        warn(f"{empty} gather(s) have no live trace and stay empty; ndim=3 fills them from their neighbours")
+    elif MISSING not in states and max(layout.factors) == 1 and not options.denoise:
+        warn("no trace is dead or missing, so the output is a copy; see factor=, bin= and denoise=y")
+
+
+def _coordinates(grid: SurveyGrid) -> Coordinates:
+    nodes = OutputGrid(**{name: value for name, value in grid.rsf_keys.items() if name[:-1] != "label"})
+    return Coordinates.of(ArrayVolume(grid.places[grid.placed]), grid.placed.size, nodes)
+
+
+def _header(grid: SurveyGrid, sampling: Sampling) -> Header:
+    return Header.of({"n1": grid.file.samples, **sampling.keys, **grid.rsf_keys}, grid.file.path)
+
+
+def _scratch(staged: dict[str, Path], shape: Shape) -> Volume:
+    path = staged["out"].with_name(f"{staged['out'].name}.samples")
+    path.touch()
+    return DiskVolume(path, 0, np.float32, shape)
+
+
 def _staged(request: SegyRequest, files: ExitStack) -> dict[str, Path]:
     """A hidden file for each output. They get their names if all goes well, and the result last."""
     given = request.files
@@ -77,12 +156,6 @@ def _require_samples(headers: Headers) -> None:
             f"{broken.size} trace(s) of {headers.path} hold NaN or infinity, the first being trace "
             f"{broken[0] + 1}; flag them dead (trid=2), or if the sample format is wrong give format="
         )
-
-
-def _with_axes(request: SegyRequest, axes: int) -> SegyRequest:
-    """So many axes are treated together, unless the user or the method says otherwise."""
-    ndim = request.options.ndim or min(axes, request.method.most_axes)
-    return replace(request, options=replace(request.options, ndim=ndim))
 
 
 def _recover(
@@ -114,7 +187,6 @@ def _recover(
                 request.running,
                 want_dictionary="dictout" in staged,
                 scratch=str(staged["out"].parent),
-                may_fork=True,
             )
     report(options, request.running, summary, time.monotonic() - started)
     if "dictout" in staged:

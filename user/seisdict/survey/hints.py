@@ -8,9 +8,9 @@ from contextlib import ExitStack, contextmanager
 from typing import Any
 
 from seisdict.base.errors import SeisdictWarning, warn
+from seisdict.base.forking import no_fork
 
 # Python's warning filters belong to the whole process, so tiles that overlap in time share one diversion.
-_lock = threading.Lock()
 _diversion = ExitStack()
 _open: dict[int, list[str]] = {}  # by the thread that runs the tile
 
@@ -19,14 +19,14 @@ _open: dict[int, list[str]] = {}  # by the thread that runs the tile
 def collected_hints() -> Iterator[list[str]]:
     """The SeisdictWarnings raised in the block go to the list, and nowhere else."""
     hints: list[str] = []
-    with _lock:
+    with no_fork:
         if not _open:
             _divert()
         _open[threading.get_ident()] = hints
     try:
         yield hints
     finally:
-        with _lock:
+        with no_fork:
             del _open[threading.get_ident()]
             if not _open:
                 _diversion.close()

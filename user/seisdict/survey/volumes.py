@@ -187,7 +187,7 @@ def read_traces(volume: Volume, numbers: Array, times: slice) -> Array:
     traces = np.empty((len(numbers), times.stop - times.start), np.float32)
     if isinstance(volume, ArrayVolume):
         traces[order] = volume.array[rising, times]
-    elif isinstance(volume, DiskVolume):
+    elif hasattr(volume, "read_traces"):
         traces[order] = volume.read_traces(rising, times)
     else:
         for run in np.split(order, np.flatnonzero(np.diff(rising) != 1) + 1):

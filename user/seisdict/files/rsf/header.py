@@ -8,7 +8,6 @@ import re
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from io import BufferedIOBase
 from numbers import Integral, Real
 from pathlib import Path
@@ -16,6 +15,7 @@ from typing import Any
 
 from seisdict import __version__
 from seisdict.base.errors import SeisdictError
+from seisdict.base.forking import cached_property
 from seisdict.options.common import MOST_AXES
 
 END_OF_HEADER = b"\x0c\x0c\x04"

@@ -86,6 +86,12 @@ class RsfInput(ExitStack):
         with explained(f"read {self._name}"):
             return self._through(self._reader(m8r))
 
+    def wait_for_writer(self) -> None:
+        """Take in a pipe to its end, by when the program that writes it has closed its other files."""
+        if self.binary is None:
+            self._stream, self._ahead = self._opened(self._spooled(self._raw())), b""
+            self._check_size()
+
     def _reader(self, m8r: M8r | None) -> M8r | None:
         if m8r and m8r.reads(self._form, self._kind, self.binary):
             log.info("%s is read through m8r (%s)", self._name, m8r.mode)
@@ -97,7 +103,7 @@ class RsfInput(ExitStack):
         if self.binary is not None and self._form != "ascii":
             stored = DiskVolume(str(self.binary), self._offset, self._dtype, self.shape)
         else:
-            stored = DiskVolume(str(self._spooled()), 0, self._chunk_dtype, self.shape)
+            stored = DiskVolume(str(self._spooled(self._chunks())), 0, self._chunk_dtype, self.shape)
         return self.enter_context(m8r.opened(stored, self._form, self._kind)) if m8r else stored
 
     @property
@@ -115,6 +121,9 @@ class RsfInput(ExitStack):
                 self._stream = self._opened(self._located(named))
         elif not embedded:
             raise self.header.refusal(f"has in={named}, but no samples follow it; make the file again")
+        self._check_size()
+
+    def _check_size(self) -> None:
         self.binary = path_of(self._stream.fileno())
         if self.binary is None or self._form == "ascii":
             return
@@ -142,12 +151,12 @@ class RsfInput(ExitStack):
             )
         return named
 
-    def _spooled(self) -> Path:
+    def _spooled(self, chunks: Iterator[bytes]) -> Path:
         parent = spool_parent(self._datapath)
         with explained(f"copy {self._name} to the datapath {parent}"):
             path = self.enter_context(private_folder(parent)) / "samples"
             with path.open("wb") as spool:
-                spool.writelines(self._chunks())
+                spool.writelines(chunks)
         return path
 
     def _chunks(self) -> Iterator[bytes]:

@@ -15,7 +15,7 @@ from contextlib import contextmanager, redirect_stderr
 from dataclasses import dataclass
 from io import StringIO
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -124,8 +124,6 @@ class M8r:
 @dataclass(frozen=True, kw_only=True)
 class M8rVolume(DiskVolume):
     """Samples on disk whose blocks are read through an open `m8r.Input`."""
-
-    HAS_POSITION: ClassVar[bool] = True  # which forked processes would share
 
     m8r: M8r
     file: Any

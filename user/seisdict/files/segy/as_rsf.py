@@ -9,9 +9,10 @@ from urllib.parse import quote, unquote
 import numpy as np
 
 from seisdict.base import progress
+from seisdict.files.places import CHUNK_BYTES
 from seisdict.files.rsf.header import MOST_AXES, Axis, Header
 from seisdict.files.rsf.writing import RsfOutput
-from seisdict.files.segy import new_headers, regular
+from seisdict.files.segy import new_headers
 from seisdict.files.segy.file import SegyFile
 from seisdict.files.segy.grid import BinGrid, SurveyGrid, bins_of
 from seisdict.files.segy.headers import Headers
@@ -22,18 +23,17 @@ from seisdict.files.segy.spacing import KeyAxis, numbers_of
 from seisdict.options.declare import Declared
 from seisdict.options.segy import Flattening, FromSegy, Placing, Reading
 from seisdict.survey.layout import sizes
+from seisdict.survey.volumes import slabs
 
 Group = TypeVar("Group", bound=Declared)
 
 
 def write_samples(grid: SurveyGrid, output: RsfOutput) -> None:
     """The bins of a grid that has them; otherwise the list of its traces."""
-    shape = grid.shape if isinstance(grid, BinGrid) else grid.placed.shape
-    count, samples = int(np.prod(shape)), grid.file.samples
-    volume = output.volume((*shape, samples)).reshaped((count, samples))
-    for rows in progress.steps(list(grid.file.chunks(count)), 1):
-        block = grid.samples(rows) if isinstance(grid, BinGrid) else grid.traces(grid.placed[rows])
-        volume.write((slice(rows[0], rows[-1] + 1),), block)
+    source = grid.volume
+    target = output.volume(source.shape)
+    for box in progress.steps(list(slabs(source.shape, CHUNK_BYTES // 4)), 1):
+        target.write(box, source.read(box))
 
 
 def write_mask(grid: BinGrid, output: RsfOutput) -> None:
@@ -58,10 +58,9 @@ def grid_parameters(grid: SurveyGrid) -> str:
 def header_keys(grid: SurveyGrid, sampling: Sampling, options: FromSegy) -> dict[str, Any]:
     keys: dict[str, Any] = dict(sampling.keys)
     if isinstance(grid, BinGrid):
-        for number, axis in enumerate(grid.axes, 2):
-            keys |= {f"o{number}": axis.origin, f"d{number}": axis.step, f"label{number}": axis.key}
+        keys |= grid.rsf_keys
+        for axis, spacing in zip(grid.axes, grid.spacings, strict=True):
             # A length for each unit of the key still holds after the axis is windowed or refined.
-            spacing = grid.headers.spacing(grid.table, 1 - number)
             keys[f"segy_length_{axis.key}"] = spacing and spacing / axis.step
     else:
         keys |= {"o2": 1, "d2": 1, "label2": "Trace", "segy_unbinned": 1}
@@ -136,9 +135,7 @@ def grid_under(header: Header, file: SegyFile, velocity: str | None) -> tuple[Su
     if unbinned and header.axis(2).label == "Trace":
         raise header.refusal("is still a list of traces; put them on a grid first, with coords= in sfmcddtf")
     found = _axes_of(header, keys)
-    headers = Headers(
-        file, keys, placing.angle or 0.0, regular.SURVEY_WORDS if unbinned else new_headers.INTERPOLATED
-    )
+    headers = Headers(file, keys, placing.angle or 0.0, new_headers.INTERPOLATED)
     sampling = sampling_of(headers)
     moveout = _moveout(header, velocity, sampling, keys)
     if unbinned:

@@ -21,40 +21,42 @@ class Written:
     changed: int
     new: int
     merged: int  # changed traces that are now the same as another in their bin
+    rows: Array  # where each trace of the original now is, if it changed; else -1
 
 
-def export(grid: BinGrid, result: Volume, output: SegyOutput) -> Written:
+def export(grid: BinGrid, result: Volume, output: SegyOutput, is_residual: bool = False) -> Written:
     """Write the traces of `result`, which lies on `grid`.
 
     A trace that the result leaves as it was read keeps its bytes. An empty bin becomes a trace only
-    if it is inside the outline and the result has filled it.
+    if it is inside the outline and the result has filled it. A residual has the original's traces, and is
+    zero on those that were never processed.
     """
     file, size = grid.file, grid.file.structure.header_bytes
     result = result.reshaped((grid.size, file.samples))
-    new_bins = _filled_bins(grid, result)
+    new_bins = np.empty(0, np.int64) if is_residual else _filled_bins(grid, result)
     traces, bins = _in_file_order(grid, new_bins)
     new_headers = NewHeaders(grid, new_bins)
-    changed = np.zeros(file.count, bool)
+    changed = np.full(file.count, -1)
     with output.holding(traces.size):
         for rows in progress.steps(list(file.chunks(traces.size)), 1):
             numbers, old = traces[rows], traces[rows] >= 0
             records = np.zeros((rows.size, file.structure.width), np.uint8)
             records[old] = file.records(numbers[old])
             records[~old, :size] = new_headers.of(bins[rows][~old])
-            replaced, proposed = _changes(grid, result, numbers, bins[rows])
+            replaced, proposed = _changes(grid, result, numbers, bins[rows], is_residual)
             samples = file.samples_in(records)
+            if is_residual:
+                samples[:] = 0
             if grid.moveout:
                 recorded = np.where((old & grid.headers.live[numbers])[replaced, None], samples[replaced], 0)
                 proposed = _with_moveout(grid, proposed, recorded, records[replaced], bins[rows][replaced])
                 require_finite(proposed)
             samples[replaced] = proposed
-            _update_headers(grid, records, bins[rows], replaced)
-            output.write(records[:, :size], samples, records[:, size:], ~replaced)
-            changed[numbers[replaced & old]] = True
-    count = int(changed.sum())
-    return Written(
-        traces.size - count - new_bins.size, count, new_bins.size, int(changed[grid.duplicates].sum())
-    )
+            _update_headers(grid, records, bins[rows], replaced & (not is_residual))
+            output.write(records[:, :size], samples, records[:, size:], ~replaced & (not is_residual))
+            changed[numbers[replaced & old]] = rows[replaced & old]
+    count, merged = (int(np.count_nonzero(each >= 0)) for each in (changed, changed[grid.duplicates]))
+    return Written(traces.size - count - new_bins.size, count, new_bins.size, merged, changed)
 
 
 def traces_at(result: Volume, bins: Array) -> Array:
@@ -104,14 +106,14 @@ def _ranks(grid: BinGrid, old: Array, new: Array) -> tuple[Array, Array] | None:
     return rank[: old.size], rank[old.size :]
 
 
-def _changes(grid: BinGrid, result: Volume, traces: Array, bins: Array) -> tuple[Array, Array]:
+def _changes(grid: BinGrid, result: Volume, traces: Array, bins: Array, always: bool) -> tuple[Array, Array]:
     """Whether the result differs from what was read on each of some output traces, and those that do."""
     state = np.where(bins >= 0, grid.mask[bins], OUTSIDE)
     live = (traces >= 0) & grid.headers.live[traces]
     open_to_change = (state == MISSING) | ((state == RECORDED) & live)
     proposed = traces_at(result, bins[open_to_change])
     read = grid.samples(bins[open_to_change])
-    differs = ((proposed != read) & ~(np.isnan(proposed) & np.isnan(read))).any(axis=1)
+    differs = ((proposed != read) & ~(np.isnan(proposed) & np.isnan(read))).any(axis=1) | always
     require_finite(proposed[differs])
     replaced = np.zeros(traces.size, bool)
     replaced[open_to_change] = differs

@@ -2,13 +2,16 @@
 
 import math
 import warnings
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.forking import cached_property
+from seisdict.files.places import CHUNK_BYTES
 from seisdict.files.segy.file import SegyFile
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import AZIMUTH, OFFSET_VECTOR, WITHIN_A_MIDPOINT
@@ -17,12 +20,10 @@ from seisdict.files.segy.nmo import Moveout
 from seisdict.files.segy.outline import inside_outline
 from seisdict.files.segy.spacing import KeyAxis
 from seisdict.options.segy import Placing
+from seisdict.survey.volumes import Box, extent, numbers_in
 
-RECORDED, MISSING, OUTSIDE = (
-    1,
-    0,
-    -1,
-)  # outside is non-zero, so the programs keep those traces as they are: zero
+# Outside is non-zero, so the programs keep those traces as they are: zero.
+RECORDED, MISSING, OUTSIDE = 1, 0, -1
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,24 @@ class SurveyGrid:
     @property
     def size(self) -> int:
         return math.prod(self.shape)
+
+    def __str__(self) -> str:
+        return " x ".join(f"{a.size} {a.key} (from {a.origin:.12g} by {a.step:.12g})" for a in self.axes)
+
+    @property
+    def rsf_keys(self) -> dict[str, Any]:
+        return {
+            f"{name}{number}": value
+            for number, axis in enumerate(self.axes, 2)
+            for name, value in (("n", axis.size), ("o", axis.origin), ("d", axis.step), ("label", axis.key))
+        }
+
+    @property
+    def volume(self) -> "ComputedTraces":
+        """The list of the `placed` traces."""
+        return ComputedTraces(
+            lambda rows: self.traces(self.placed[rows]), (self.placed.size, self.file.samples)
+        )
 
     def index(self, nodes: Array) -> dict[str, Array]:
         """The number of each of `nodes` along the axis of each key."""
@@ -102,11 +121,23 @@ class BinGrid(SurveyGrid):
         return traces[1:][np.diff(their_bins) == 0]
 
     @property
-    def table(self) -> Array:
-        """The number of a live trace in each bin, or -1."""
+    def volume(self) -> "ComputedTraces":
+        return ComputedTraces(self.samples, (*self.shape, self.file.samples))
+
+    @property
+    def spacings(self) -> list[float | None]:
+        """The distance between traces along each axis, axis 2 first, where the headers tell it."""
         table = np.full(self.size, -1)
         table[self._by_bin[1]] = self._by_bin[0]
-        return table.reshape(self.shape)
+        return [self.headers.spacing(table.reshape(self.shape), -1 - axis) for axis in range(len(self.axes))]
+
+    def refined(self, factors: Shape) -> "BinGrid":
+        """With so many intervals for each of ours, axis 2 first."""
+        axes = tuple(
+            replace(axis, step=axis.step / factor, size=(axis.size - 1) * factor + 1)
+            for axis, factor in zip(self.axes, factors, strict=True)
+        )
+        return replace(self, axes=axes, bins=bins_of(self.headers, self.axes, axes))
 
     def samples(self, bins: Array) -> Array:
         """The trace in each of `bins`: zero where none is live, as `duplicates=` says where several are."""
@@ -143,6 +174,28 @@ class BinGrid(SurveyGrid):
         traces = np.flatnonzero(self.headers.live & (self.bins >= 0))
         traces = traces[np.argsort(self.bins[traces], kind="stable")]
         return traces, self.bins[traces]
+
+
+@dataclass(frozen=True, eq=False)
+class ComputedTraces:
+    """A volume that cannot be written, whose traces are made from their numbers when they are read."""
+
+    traces: Callable[[Array], Array]
+    shape: Shape
+
+    def read(self, box: Box) -> Array:
+        numbers, times = numbers_in(box, self.shape)
+        return self.read_traces(numbers.ravel(), times).reshape(extent(box, self.shape))
+
+    def read_traces(self, numbers: Array, times: slice) -> Array:
+        parts = np.array_split(numbers, 1 + 8 * numbers.size * self.shape[-1] // CHUNK_BYTES)
+        return np.concatenate([self.traces(part)[:, times].copy() for part in parts])
+
+    def write(self, box: Box, block: Array) -> None:
+        raise TypeError("computed traces cannot be written")
+
+    def reshaped(self, shape: Shape) -> "ComputedTraces":
+        return replace(self, shape=shape)
 
 
 def binned(headers: Headers, placing: Placing, moveout: Moveout | None) -> BinGrid:

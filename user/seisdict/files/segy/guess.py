@@ -19,8 +19,7 @@ USUAL_KEYS = (
 )
 # Shots whose own numbers, or whose channels', are no use; then where line numbers stood before revision 1.
 OTHER_KEYS = (("tracf", RECORD), ("offset", "fldr"), ("cdp", "fldr"), ("cdp", "tracr"), ("cdp", "ep"))
-KEYS_TRIED = tuple({key for keys in (*USUAL_KEYS, *OTHER_KEYS) for key in keys})
-STRAY_REPEATS = 0.03  # share of traces that may repeat a place, as where two parts of a stack overlap
+STRAY_REPEATS = 0.03  # share of traces that may repeat a position, as where two parts of a stack overlap
 
 
 def guessed_keys(headers: TraceKeys, first: Sequence[Keys] = ()) -> Keys:

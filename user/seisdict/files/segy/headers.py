@@ -1,18 +1,19 @@
 """The values of keys for every trace of a file, and what kind of trace each is."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError, warn
+from seisdict.base.forking import cached_property
 from seisdict.files.segy.file import SegyFile
 from seisdict.files.segy.keys import (
     AZIMUTH,
     FILE_ORDER,
     MIDPOINT,
+    OFFSET_CLASS,
     OFFSET_VECTOR,
     RANK,
     RECORD,
@@ -74,6 +75,8 @@ class TraceKeys:
             return np.arange(1.0, self.live.size + 1)
         if key == RECORD:
             return self._records
+        if key == OFFSET_CLASS:
+            return self._offset_classes()
         if key.startswith(RANK):  # 0 keeps rank 0, so that a blank header stays blank
             values = self[key.removeprefix(RANK)]
             distinct = np.union1d(values[~self.auxiliary], [0])
@@ -196,6 +199,14 @@ class TraceKeys:
                 "give other keys="
             )
         return self.points("g") - self.points("s")
+
+    def _offset_classes(self) -> Array:
+        offsets, cdps = self["offset"], self.words["cdp"][self.live]
+        order = np.lexsort((offsets[self.live], cdps))
+        steps = np.diff(offsets[self.live][order])[np.diff(cdps[order]) == 0]
+        step = np.quantile(steps[steps > 0], 0.25, method="lower") if steps.any() else 1.0
+        step = steps[np.abs(steps - step) < 0.1 * step].mean() if steps.any() else step  # 12 and 13 are 12.5
+        return 1 + np.floor((offsets - offsets[self.live].min()) / step + 1 / 16)
 
     def _azimuths(self) -> Array:
         """Degrees clockwise from y. A narrow spread about north runs from below 0, and stays in one piece."""

@@ -8,27 +8,33 @@ import numpy as np
 from seisdict.base.errors import SeisdictError, SeisdictWarning
 from seisdict.files.segy import proposal
 from seisdict.files.segy.file import SegyFile
+from seisdict.files.segy.gathers import Gathers, words_for
 from seisdict.files.segy.grid import SurveyGrid, binned
-from seisdict.files.segy.guess import KEYS_TRIED, guessed_keys
+from seisdict.files.segy.guess import fitting, guessed_keys
 from seisdict.files.segy.headers import Headers
-from seisdict.files.segy.keys import FROM_STATIONS, MIDPOINT, OFFSET_VECTOR, keys_named
+from seisdict.files.segy.keys import FROM_STATIONS, MIDPOINT, OFFSET_CLASS, OFFSET_VECTOR, Keys, keys_named
+from seisdict.files.segy.new_headers import INTERPOLATED
 from seisdict.files.segy.nmo import Moveout
 from seisdict.files.segy.sampling import Sampling, sampling_of
-from seisdict.options.segy import FromSegy
+from seisdict.files.segy.sorting import SORTING_WORDS, gather_keys
+from seisdict.options.segy import Importing, Sorting
 
 TRACES_TRIED = 200  # to tell how much the stretch mute takes
 LEAST_KEPT = 0.05  # share of samples; when the mute leaves less, the velocity is in the wrong unit
+OWN_KEYS: dict[Keys, Keys] = {("cdp",): ("offset", "cdp"), ("offset",): ("cdp", "offset")}  # by gather
 log = logging.getLogger(__name__)
 
 
-def grid_for(file: SegyFile, options: FromSegy) -> tuple[SurveyGrid, Sampling]:
-    """A grid of bins; or with coords=, the proposed one."""
-    headers = _with_keys(file, options)
+def grid_for(
+    file: SegyFile, options: Importing, sorting: Sorting, unbinned: bool
+) -> tuple[SurveyGrid, Sampling]:
+    """A grid of bins; or for traces that stay `unbinned`, the proposed one."""
+    headers = _with_keys(file, options, sorting, unbinned)
     sampling = sampling_of(headers)
     moveout = None
     if options.velocity is not None:
         moveout = Moveout.of(options.velocity, options.stretch, sampling, file.samples, headers.keys)
-    if options.coords is None:
+    if not unbinned:
         grid: SurveyGrid = binned(headers, options, moveout)
     else:
         grid = SurveyGrid(headers, options, proposal.proposed_axes(headers, options), moveout)
@@ -39,17 +45,33 @@ def grid_for(file: SegyFile, options: FromSegy) -> tuple[SurveyGrid, Sampling]:
     return grid, sampling
 
 
-def _with_keys(file: SegyFile, options: FromSegy) -> Headers:
+def _with_keys(file: SegyFile, options: Importing, sorting: Sorting, unbinned: bool) -> Headers:
     keys = () if options.keys is None else keys_named(options.keys)
-    if options.angle and not set(keys) & {*MIDPOINT, *OFFSET_VECTOR} and (keys or options.coords is None):
+    if options.angle and not set(keys) & {*MIDPOINT, *OFFSET_VECTOR} and (keys or not unbinned):
         raise SeisdictError("angle= turns the keys mx, my, hx and hy; name one of them in keys=")
-    also = () if keys else KEYS_TRIED if options.coords is None else proposal.PROPOSAL_WORDS
-    headers = Headers(file, keys, options.angle or 0.0, (*also, *["offset"] * (options.velocity is not None)))
-    if not keys and options.coords is None:
-        headers.keys = guessed_keys(headers)
-    elif not keys:
+    also = () if keys else (*words_for(sorting), *SORTING_WORDS)
+    headers = Headers(file, keys, options.angle or 0.0, (*also, *INTERPOLATED))
+    if not keys and unbinned:
         headers.keys, headers.angle = proposal.survey_keys(headers, options.angle)
+    elif not keys:
+        own = _own_keys(headers, sorting)
+        headers.keys = own if sorting.given() else guessed_keys(headers, [own] * bool(own))
     return headers
+
+
+def _own_keys(headers: Headers, sorting: Sorting) -> Keys:
+    """Those of the gathers that are asked for; or of the file's own, if those are not shots."""
+    if sorting.given():
+        gathers = Gathers.of(headers, sorting)
+        keys = (*gathers.order, *gathers.gather)
+    else:
+        gather, in_runs = gather_keys(headers)
+        keys = OWN_KEYS.get(gather, ()) if in_runs else ()
+    if keys == ("offset", "cdp"):
+        fit = fitting(headers, keys, {})
+        if fit and fit[0].neighbours_apart(0) > 1:
+            return OFFSET_CLASS, "cdp"
+    return keys
 
 
 def _check_mute(grid: SurveyGrid, moveout: Moveout) -> None:
@@ -64,7 +86,8 @@ def _check_mute(grid: SurveyGrid, moveout: Moveout) -> None:
             f"offsets, which reach {distances.max():.6g}, and of axis 1, or give a larger stretch="
         )
     log.info(
-        "moveout is taken out, which mutes %.0f%% of the samples; to-segy puts it back", 100 - 100 * kept
+        "moveout is taken out, which mutes %.0f%% of the samples, and put back in SEG-Y",
+        100 - 100 * kept,
     )
 
 

@@ -10,7 +10,8 @@ Keys = tuple[str, ...]
 
 MIDPOINT, OFFSET_VECTOR, AZIMUTH = ("mx", "my"), ("hx", "hy"), "azimuth"
 FROM_STATIONS = (*MIDPOINT, *OFFSET_VECTOR, AZIMUTH)  # computed from source and receiver
-WITHIN_A_MIDPOINT = (*OFFSET_VECTOR, "offset", AZIMUTH)
+OFFSET_CLASS = "class"  # counts offsets in the steps of one midpoint gather, as its neighbours have others
+WITHIN_A_MIDPOINT = (*OFFSET_VECTOR, "offset", AZIMUTH, OFFSET_CLASS)
 MEASURES = (*COORDINATES, *FROM_STATIONS, "offset")  # all other keys count something
 
 FILE_ORDER = "trace"
@@ -21,7 +22,7 @@ ALIASES = {"inline": "iline", "crossline": "xline", "shot": "fldr", "channel": "
 
 def is_stored(key: str) -> bool:
     """Whether `key` is a word of the trace header, as against one that is computed."""
-    return key not in (*FROM_STATIONS, FILE_ORDER, RECORD) and not key.startswith(RANK)
+    return key not in (*FROM_STATIONS, FILE_ORDER, RECORD, OFFSET_CLASS) and not key.startswith(RANK)
 
 
 def words_behind(key: str) -> tuple[str, ...]:
@@ -29,7 +30,7 @@ def words_behind(key: str) -> tuple[str, ...]:
         return (*COORDINATES, "offset")
     if key.startswith(RANK):
         return words_behind(key.removeprefix(RANK))
-    return {FILE_ORDER: (), RECORD: ("fldr", "tracf")}.get(key, (key,))
+    return {FILE_ORDER: (), RECORD: ("fldr", "tracf"), OFFSET_CLASS: ("cdp",)}.get(key, (key,))
 
 
 def keys_named(text: str, parameter: str = "keys") -> Keys:
@@ -44,7 +45,7 @@ def _key_named(text: str, parameter: str) -> str:
     words, text = standard_words(), text.strip().lower()
     if text.startswith(RANK) and text.count(RANK) == 1:
         return RANK + _key_named(text.removeprefix(RANK), parameter)
-    known = [*words, *FROM_STATIONS, FILE_ORDER, RECORD, *ALIASES]
+    known = [*words, *FROM_STATIONS, FILE_ORDER, RECORD, OFFSET_CLASS, *ALIASES]
     if text in known:
         return ALIASES.get(text, text)
     long_names = {name.lower(): str(byte) for name, byte in segyio().tracefield.keys.items()}

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
+from seisdict.base.forking import cached_property
 from seisdict.files.segy.headers import TraceKeys
 from seisdict.files.segy.keys import MEASURES
 from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of

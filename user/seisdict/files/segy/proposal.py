@@ -12,7 +12,6 @@ from seisdict.files.segy.keys import AZIMUTH, MEASURES, MIDPOINT, OFFSET_VECTOR,
 from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of, round_step
 from seisdict.options.segy import Placing
 
-PROPOSAL_WORDS = ("offset", "tracf", "fldr", "cdp")
 SECTOR = 45.0  # degrees of azimuth a node
 SPARSER = 2.5  # times the shots' spacing; a land line may well have two shots to a receiver
 MOST_FEATHER = 20  # degrees; at more than this a crew stops shooting

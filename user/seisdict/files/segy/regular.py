@@ -1,11 +1,10 @@
 """Write a result that was made from true coordinates as a survey of its own, with a trace at every node."""
 
-from functools import cached_property
-
 import numpy as np
 
 from seisdict.base import progress
 from seisdict.base.arrays import Array
+from seisdict.base.forking import cached_property
 from seisdict.files.segy import words
 from seisdict.files.segy.export import traces_at
 from seisdict.files.segy.grid import SurveyGrid
@@ -18,7 +17,6 @@ from seisdict.survey.volumes import Volume
 
 # Words that follow the keys: each is the nearest trace's, carried to the node along the survey's trend.
 CARRIED_WORDS = (*COORDINATES, "offset", "cdp", "iline", "xline")
-SURVEY_WORDS = (*CARRIED_WORDS, "fldr", "ep")
 MAPS = (MIDPOINT, ("cdpx", "cdpy"), ("xline", "iline"))  # pairs of keys on which a survey has an outline
 OUTLINE_MARGIN = 1.0  # bins of from-segy's grid, beyond the outermost traces
 

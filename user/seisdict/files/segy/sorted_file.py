@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from seisdict.base.errors import SeisdictError
+from seisdict.base.forking import cached_property
 from seisdict.files.rsf.header import Header
 from seisdict.files.segy.file import open_segy
 from seisdict.files.segy.gathers import Gathers, words_for

@@ -1,0 +1,95 @@
+"""What the five functions share: the documentation of their keywords, and the check of their spelling."""
+
+import difflib
+import functools
+import inspect
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any, TypedDict, TypeVar, cast
+
+from seisdict.methods.catalogue import Method
+from seisdict.options.output_grid import OutputGrid
+from seisdict.options.running import Running, SampleInterval
+from seisdict.pipeline.gather import Result
+
+Function = TypeVar("Function", bound=Callable[..., Result])
+Nodes = tuple[int | None, float | None, float | None]  # count, first and interval
+Grid = Nodes | Sequence[Nodes]
+
+
+class AxisKeywords(TypedDict, total=False):
+    """The grid by Madagascar's names."""
+
+    n2: int | None
+    o2: float | None
+    d2: float | None
+    n3: int | None
+    o3: float | None
+    d3: float | None
+    n4: int | None
+    o4: float | None
+    d4: float | None
+    n5: int | None
+    o5: float | None
+    d5: float | None
+
+
+# What differs from the programs' help: files are objects here, and time is last in an array.
+IN_PYTHON = {
+    "data": "never changed; a masked array's mask marks gaps; a dataset or memmap is read a tile at a time",
+    "axis": "the time axis; default the last, or the time dimension of a DataArray or a Patch",
+    "mask": 'non-zero where known, per trace or per sample; "auto": zero, null and NaN traces are gaps',
+    "noise": "noise alone, of any length; or the samples of each trace that hold no signal",
+    "coords": "of shape (traces, 1 to 4): the coordinates of each trace, axis 2's first",
+    "grid": "with coords=, (count, first, interval) of the nodes of each axis, axis 2 first; None is found",
+    "dip": "local slopes in samples a trace, in the data's shape; estimated if absent",
+    "dict": "dictionary to use in place of learning, or the path of a saved one",
+    "dictout": "save the learned dictionary",
+    "out": "an array, memmap, or HDF5 or Zarr dataset that takes the result a tile at a time",
+    "ndim": "trailing axes treated together, time among them; the leading ones are separate gathers",
+    "scheduler": 'a Dask client, a scheduler\'s address or file, or "local" to start one',
+    "axes": "d2, d3 ... are the distances between traces, for slowest=; n2, o2, d2 ... also spell out grid=",
+}
+SECTIONS = """\
+No option is needed. Lists keep Madagascar's order: axis 1 is time, and axis 2 the last trace axis.
+
+Parameters
+----------
+{entries}
+
+Returns
+-------
+Result
+    The recovered data, the dictionary and the noise level; a DataArray comes back as one.
+
+References"""
+
+
+def documented(method: Method) -> Callable[[Function], Function]:
+    """List the keywords in the docstring, and name the nearest to a misspelt one."""
+    declared = method.options.parameters() | SampleInterval.parameters() | Running.parameters()
+    meanings = {name: each.help for name, each in declared.items()} | IN_PYTHON
+
+    def decorate(function: Function) -> Function:
+        parameters = inspect.signature(function).parameters
+        names = [*list(parameters)[:-1], *OutputGrid.parameters()]
+
+        @functools.wraps(function)
+        def checked(*args: Any, **keywords: Any) -> Result:
+            for name in keywords.keys() - names:
+                hints = (f"; did you mean {near!r}?" for near in difflib.get_close_matches(name, names, 1))
+                raise TypeError(f"unexpected keyword argument {name!r}{''.join(hints)}")
+            return function(*args, **keywords)
+
+        entries = "\n".join(_entry(each, meanings[name]) for name, each in parameters.items())
+        text = inspect.getdoc(function) or ""
+        checked.__doc__ = text.replace("References", SECTIONS.format(entries=entries))
+        return cast(Function, checked)
+
+    return decorate
+
+
+def _entry(parameter: inspect.Parameter, meaning: str) -> str:
+    default = "" if parameter.default in (None, parameter.empty) else f", default {parameter.default!r}"
+    name = "**" * (parameter.kind is parameter.VAR_KEYWORD) + parameter.name
+    return f"{name} : {parameter.annotation}{default}\n{textwrap.indent(meaning, '    ')}"
