@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 class Cost(NamedTuple):
     seconds: float
-    megabytes: float  # peak resident memory; of the largest process, where a program forks
+    megabytes: float  # peak resident memory; of the largest process, where a program has workers
 
 
 def measured(command: Sequence[str], source: Path, target: Path, repeats: int = 1) -> Cost:

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 import tempfile
 from pathlib import Path
 
@@ -18,6 +19,12 @@ from seisdict.survey.tiles import Tiling
 
 VOLUMES = {1: (128, 128, 128), 10: (320, 256, 256), 100: (800, 512, 512)}  # in 128-cubes
 NOISE = 0.25
+TIMED = """
+import atexit, os, pathlib
+from seisdict.Mmcddtf import main
+atexit.register(lambda: pathlib.Path("times").write_text(f"{sum(os.times()[:2])} {sum(os.times()[2:4])}"))
+raise SystemExit(main())
+"""
 
 
 def line(index: int, traces: int, samples: int) -> Array:
@@ -61,12 +68,31 @@ def scaling(folder: Path, memsize: int, largest: int) -> None:
             row(count, sizes(shape), tiles, seconds, seconds / count, round(megabytes))
 
 
+def serial_share(folder: Path, largest: int) -> None:
+    """The processor time of the program itself, which checks the input and writes, and of its workers."""
+    heading("128-cubes", "Program (s)", "Workers (s)", "Serial share (%)")
+    for count, shape in VOLUMES.items():
+        if 1 < count <= largest:
+            write_survey(folder / "in.rsf", shape, False)
+            measured(
+                [sys.executable, "-c", TIMED, "threads=2", "datapath=./"],
+                folder / "in.rsf",
+                folder / "out.rsf",
+            )
+            own, workers = map(float, (folder / "times").read_text().split())
+            row(count, own, workers, 100 * own / (own + workers))
+
+
 def seams(folder: Path) -> None:
     heading(
         "Program", "Size", "memsize", "Tiles", "One piece (dB)", "Tiled (dB)", "Ratio at seams", "Peak MB"
     )
     section, cube = ((360, 520), 16), ((96, 96, 128), 50)
-    jobs = [("mcddtf", cube), ("otdl", cube), *((name, section) for name in METHODS if name != "mcddtf")]
+    jobs = [
+        ("mcddtf", cube),
+        ("otdl", cube),
+        *((name, section) for name in ("ddtf", "seisletdsd", "slopedl", "otdl")),
+    ]
     for name, (shape, memsize) in jobs:
         truth = np.reshape([line(index, *shape[-2:]) for index in range(math.prod(shape[:-2]))], shape)
         for gaps in (False, True):
@@ -102,13 +128,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--memsize", type=int, default=250)
     parser.add_argument("--largest", type=int, default=100, help="in 128-cubes; 100 needs 1.7 GB of disk")
-    parser.add_argument("--only", choices=("seams", "scaling"))
+    parser.add_argument("--only", choices=("seams", "scaling", "serial"))
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        if args.only != "scaling":
+        if args.only in (None, "seams"):
             seams(Path(folder))
-        if args.only != "seams":
+        if args.only in (None, "scaling"):
             scaling(Path(folder), args.memsize, args.largest)
+        if args.only in (None, "serial"):
+            serial_share(Path(folder), args.largest)
 
 
 if __name__ == "__main__":

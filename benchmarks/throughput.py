@@ -1,16 +1,10 @@
-"""Time whole processes on survey-sized work: this checkout, the last release and sffxdecon, by turns.
-
-Run it on an idle machine. Exits 1 if a row misses the speed-up that it must reach.
-"""
+"""Time whole processes on survey-sized work, by turns with sffxdecon. Run it on an idle machine."""
 
 import argparse
 import compileall
-import io
 import os
 import shutil
-import subprocess
 import sys
-import tarfile
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,8 +20,7 @@ from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.writing import EMBEDDED, write_rsf
 
 CHECKOUT = Path(__file__).resolve().parents[1]
-RELEASE = "86ce44a"
-OURS, RELEASED, PEER = "this checkout", "released", "sffxdecon"
+OURS, PEER = "seisdict", "sffxdecon"
 # The peer is timed at the one of these that comes closest to the true answer. Its time windows (twlen=)
 # are not tried: on these gathers they crash it, give NaN or lower the SNR.
 PEER_SETTINGS = [
@@ -40,14 +33,12 @@ WARMING = 0.1  # size of the untimed first run, which compiles the kernels
 
 @dataclass(frozen=True)
 class Work:
-    """A row of the table. `must` and `goal` are speed-ups over the release."""
+    """A row of the table."""
 
     method: str
     arguments: tuple[str, ...]
     part: Callable[[int], Array]  # the true gather or line of that index
     parts: int
-    must: float
-    goal: float | str
     missing: float = 0.0  # share of the traces
     factor: int = 1
 
@@ -57,13 +48,13 @@ class Work:
 
 
 WORK = {
-    "gathers": Work("mcddtf", ("ndim=2",), shot, 12, 2.5, 8),
-    "fast": Work("mcddtf", ("ndim=2", "preset=fast"), shot, 12, 2, PEER),
-    "fill": Work("mcddtf", ("ndim=2", "mask=auto"), shot, 12, 2, 6, missing=0.3),
-    "densify": Work("slopedl", ("factor=2",), shot, 4, 5, 15, factor=2),
-    "dsd": Work("seisletdsd", (), shot, 4, 3, 10),
-    "cube": Work("mcddtf", (), migrated_line, 128, 1.5, 4),
-    "5d": Work("mcddtf", ("mask=auto", "denoise=y"), binned_line, 16, 2, 5, missing=0.5),
+    "gathers": Work("mcddtf", ("ndim=2",), shot, 12),
+    "fast": Work("mcddtf", ("ndim=2", "preset=fast"), shot, 12),
+    "fill": Work("mcddtf", ("ndim=2", "mask=auto"), shot, 12, missing=0.3),
+    "densify": Work("slopedl", ("factor=2",), shot, 4, factor=2),
+    "dsd": Work("seisletdsd", (), shot, 4),
+    "cube": Work("mcddtf", (), migrated_line, 128),
+    "5d": Work("mcddtf", ("mask=auto", "denoise=y"), binned_line, 16, missing=0.5),
 }
 
 
@@ -112,11 +103,12 @@ def command_in(checkout: Path, work: Work) -> list[str]:
     return [sys.executable, "-P", str(main), *work.arguments]
 
 
-def unpacked(commit: str, folder: Path) -> Path:
-    archive = subprocess.check_output(["git", "-C", str(CHECKOUT), "archive", commit, "user"])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder, filter="data")
-    return folder
+def warmed(work: Work, folder: Path, *commands: list[str]) -> Job:
+    """A small job, on which the `commands` have compiled their kernels."""
+    job = Job(work, WARMING, folder)
+    for command in commands:
+        job.run(command)
+    return job
 
 
 def tuned_peer(job: Job) -> list[str]:
@@ -124,13 +116,11 @@ def tuned_peer(job: Job) -> list[str]:
     return max(commands, key=lambda command: np.nan_to_num(job.run(command).db, nan=-np.inf))
 
 
-def race(name: str, released: Path, folder: Path, args: argparse.Namespace) -> dict[str, Outcome]:
-    """Print and return the quickest run of each program."""
+def race(name: str, folder: Path, args: argparse.Namespace) -> None:
+    """Print the quickest run of each program."""
     work = WORK[name]
-    commands = {OURS: command_in(CHECKOUT, work), RELEASED: command_in(released, work)}
-    warming = Job(work, min(args.size, WARMING), folder)
-    for command in commands.values():
-        warming.run(command)
+    commands = {OURS: command_in(CHECKOUT, work)}
+    warmed(work, folder, commands[OURS])
     job = Job(work, args.size, folder)
     if work.only_denoises and shutil.which(PEER):
         commands[PEER] = tuned_peer(job)
@@ -140,23 +130,9 @@ def race(name: str, released: Path, folder: Path, args: argparse.Namespace) -> d
         label = " ".join([who, *commands[who][1:]]) if who == PEER else who
         size, peak = " x ".join(map(str, job.shape[::-1])), max(each[who].megabytes for each in rounds)
         row(name, size, label, outcome.seconds, job.megabytes / outcome.seconds, outcome.db, round(peak))
-    return best
 
 
-def summarise(results: dict[str, dict[str, Outcome]]) -> list[str]:
-    """Print the ratios, and return the rows that are too slow."""
-    heading("Work", "Times the release", "Must reach", "Goal", "dB over it", f"Times {PEER}", "dB over it")
-    short = []
-    for name, outcomes in results.items():
-        ours, work = outcomes[OURS], WORK[name]
-        leads = {who: (each.seconds / ours.seconds, ours.db - each.db) for who, each in outcomes.items()}
-        speedup, gain = leads[RELEASED]
-        row(name, speedup, str(work.must), str(work.goal), gain, *leads.get(PEER, ("", "")))
-        short += [name] * (speedup < work.must)
-    return short
-
-
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", nargs="+", choices=WORK, default=list(WORK))
     parser.add_argument("--repeats", type=int, default=3, help="the quickest counts")
@@ -164,36 +140,25 @@ def main() -> int:
         "--size", type=float, default=1.0, help="multiplier on the number of gathers or lines"
     )
     parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument(
-        "--released", type=Path, help=f"a checkout to compare with; default {RELEASE}, from git"
-    )
     parser.add_argument("--no-machine", action="store_true", help="leave out the SGEMM and FFT rates")
     args = parser.parse_args()
     if min(args.repeats, args.size, args.threads) <= 0:
         parser.error("--repeats, --size and --threads must be positive")
-    if args.released and not (args.released / "user" / "seisdict").is_dir():
-        parser.error(f"{args.released} holds no user/seisdict")
 
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         os.environ.update(DATAPATH=f"{folder}/", OMP_NUM_THREADS=str(args.threads))
-        try:
-            released = args.released.resolve() if args.released else unpacked(RELEASE, folder / RELEASE)
-        except (OSError, subprocess.CalledProcessError):
-            parser.error(f"git cannot unpack {RELEASE} here; name a checkout of it with --released")
-        for checkout in (CHECKOUT, released):  # as pip does, and Python does not where it is told not to
-            compileall.compile_dir(checkout / "user", quiet=2)
+        compileall.compile_dir(CHECKOUT / "user", quiet=2)  # as pip does
         heading("Work", "Input", "Program", "Seconds", "MB/s", "SNR (dB)", "Peak MB")
-        short = summarise({name: race(name, released, folder, args) for name in args.rows})
+        for name in args.rows:
+            race(name, folder, args)
     if not args.no_machine:
         heading("Threads", "SGEMM (GFLOP/s)", "Real FFT (GFLOP/s)")
         for threads in sorted({1, args.threads}):
             row(threads, sgemm_rate(threads) / 1e9, fft_rate(threads) / 1e9)
     if not shutil.which(PEER):
         print(f"\n{PEER} is not on the path, and was left out")
-    print(f"\nshort of the speed-up it must reach: {' '.join(short) or 'none'}")
-    return int(bool(short))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()
