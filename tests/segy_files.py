@@ -16,6 +16,7 @@ TRACE_WORDS = {
     **{name: (73 + 4 * n, "i4") for n, name in enumerate(("sx", "sy", "gx", "gy"))},
     **{name: (181 + 4 * n, "i4") for n, name in enumerate(("cdpx", "cdpy", "iline", "xline"))},
     **{"trid": (29, "i2"), "offset": (37, "i4"), "scalco": (71, "i2"), "delrt": (109, "i2")},
+    **{"counit": (89, "i2"), "sstat": (99, "i2"), "mute": (113, "i2"), "byte201": (201, "i4")},
     **{"ns": (115, "u2"), "dt": (117, "u2"), "sctrh": (215, "i2"), "d1": (181, "f4"), "f1": (185, "f4")},
 }
 BINARY_WORDS = {
@@ -117,6 +118,29 @@ def exported(samples, *arguments, name="out.sgy", **keys):
     write_rsf("result.rsf", samples.astype("f4"), like=read_rsf("data.rsf")[1], **keys)
     to_segy_main(["result.rsf", name, *arguments])
     return Path(name).read_bytes()
+
+
+def rows_of(path, samples=50):
+    """The header bytes and the samples of a file of big-endian IEEE floats."""
+    records = np.frombuffer(Path(path).read_bytes()[3600:], np.uint8).reshape(-1, 240 + 4 * samples)
+    return records[:, :240], records[:, 240:].copy().view(">f4").astype("f4")
+
+
+def word_in(headers, name, endian="big"):
+    byte, kind = TRACE_WORDS[name]
+    return headers[:, byte - 1 : byte - 1 + int(kind[1])].copy().view("<>"[endian == "big"] + kind)[:, 0]
+
+
+def line(shots=6, channels=16):
+    """The words of a towed line, shot by shot. Neighbouring midpoints have different offsets."""
+    shot, channel = (each.ravel() for each in np.indices((shots, channels)))
+    sx, offset = 1000 + 25 * shot, 100 + 25 * channel
+    words = {"fldr": 11 + shot, "tracf": 1 + channel, "cdp": 1 + 2 * shot + channel, "offset": offset}
+    return words | {"sx": sx, "gx": sx + offset, "trid": np.ones(shot.size)}
+
+
+def picked(words, which):
+    return {name: values[which] for name, values in words.items()}
 
 
 @pytest.fixture(autouse=True)

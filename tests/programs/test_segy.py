@@ -196,7 +196,7 @@ def test_a_result_without_the_header_keys_needs_the_grid():
     stack()
     write_rsf("bare.rsf", imported()[0] / 2)
     with pytest.raises(SeisdictError, match="give grid="):
-        to_segy_main(["bare.rsf", "out.segy"])
+        to_segy_main(["bare.rsf", "out.segy", "like=in.segy"])
     to_segy_main(["bare.rsf", "out.segy", "grid=data.rsf", "format=ieee"])
     np.testing.assert_array_equal(read_segy("out.segy")[0].reshape(CUBE.shape), CUBE / 2)
 
@@ -233,8 +233,6 @@ def test_bad_results_are_refused_and_nothing_is_overwritten(tmp_path):
     data = imported()[0]
     with pytest.raises(SeisdictError, match="never overwritten"):
         to_segy_main(["data.rsf", "in.segy"])
-    with pytest.raises(SeisdictError, match="keep the time axis"):
-        exported(data[..., :10])
     with pytest.raises(SeisdictError, match="put them back"):
         exported(data.transpose(1, 0, 2), label2="iline", label3="xline")
     with pytest.raises(SeisdictError, match="NaN"):

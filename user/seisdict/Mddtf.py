@@ -35,9 +35,9 @@ Without it, dead traces and mutes stay zero.
 # par.float("alpha")  # [0 to 1] IST feedback weight; default 1, falling to 0 with denoise=y; implies preset=paper
 # par.int("passes")  # [from 1] solver iterations in each cycle; implies preset=paper
 # par.int("cycles")  # [from 1] cycles of learning and interpolation; implies preset=paper
-# par.string("mask")  # input file: non-zero where known, per trace or per sample; auto: zero, null and NaN traces are gaps
+# par.string("mask")  # input file: RSF, .npy or text: non-zero where known; auto: zero, null and NaN traces are gaps
 # par.string("noise")  # input file: noise alone, of any length; or FROM:TO, times of the input that hold no signal
-# par.string("coords")  # input file: 1 to 4 coordinates of each trace, axis 2 first; n2= o2= d2= ... give the grid
+# par.string("coords")  # input file: RSF, .npy or text: 1 to 4 coordinates a trace, axis 2 first; n2= o2= d2= ... give the grid
 # par.string("head")  # input file: trace headers as sfsegyread writes them, to sort the traces into gathers
 # par.string("dict")  # input file: saved dictionary to use in place of learning
 # par.string("dictout")  # output file: save the learned dictionary

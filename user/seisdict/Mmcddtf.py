@@ -38,9 +38,9 @@ Without it, dead traces and mutes stay zero.
 # par.string("select", "montecarlo")  # [montecarlo,random,regular,full] how training patches are chosen
 # par.float("k")  # [from 0] keep a patch with probability k times its relative variance
 # par.float("percent")  # [0 to 100] percentage of all patches to train on
-# par.string("mask")  # input file: non-zero where known, per trace or per sample; auto: zero, null and NaN traces are gaps
+# par.string("mask")  # input file: RSF, .npy or text: non-zero where known; auto: zero, null and NaN traces are gaps
 # par.string("noise")  # input file: noise alone, of any length; or FROM:TO, times of the input that hold no signal
-# par.string("coords")  # input file: 1 to 4 coordinates of each trace, axis 2 first; n2= o2= d2= ... give the grid
+# par.string("coords")  # input file: RSF, .npy or text: 1 to 4 coordinates a trace, axis 2 first; n2= o2= d2= ... give the grid
 # par.string("head")  # input file: trace headers as sfsegyread writes them, to sort the traces into gathers
 # par.string("dict")  # input file: saved dictionary to use in place of learning
 # par.string("dictout")  # output file: save the learned dictionary

@@ -39,9 +39,9 @@ Without it, dead traces and mutes stay zero.
 # par.int("rect2")  # [from 1] smoothing radius of the slopes across traces
 # par.float("p0")  # [-100 to 100] starting slope, in samples a trace
 # par.string("dip")  # input file: local slopes in samples a trace, as from sfdip; estimated if absent
-# par.string("mask")  # input file: non-zero where known, per trace or per sample; auto: zero, null and NaN traces are gaps
+# par.string("mask")  # input file: RSF, .npy or text: non-zero where known; auto: zero, null and NaN traces are gaps
 # par.string("noise")  # input file: noise alone, of any length; or FROM:TO, times of the input that hold no signal
-# par.string("coords")  # input file: 1 to 4 coordinates of each trace, axis 2 first; n2= o2= d2= ... give the grid
+# par.string("coords")  # input file: RSF, .npy or text: 1 to 4 coordinates a trace, axis 2 first; n2= o2= d2= ... give the grid
 # par.string("head")  # input file: trace headers as sfsegyread writes them, to sort the traces into gathers
 # par.string("dict")  # input file: saved dictionary to use in place of learning
 # par.string("dictout")  # output file: save the learned dictionary

@@ -35,6 +35,11 @@ class OutputGrid(Declared):
     o5: float | None = _origin(5)
     d5: float | None = _interval(5)
 
+    @property
+    def count(self) -> int:
+        """The number of axes that were given."""
+        return max((int(name[1]) - 1 for name in self.given()), default=0)
+
     def axis(self, number: int) -> tuple[int | None, float | None, float | None]:
         """n, o and d of an axis, as far as they were given."""
         return getattr(self, f"n{number}"), getattr(self, f"o{number}"), getattr(self, f"d{number}")

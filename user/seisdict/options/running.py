@@ -11,13 +11,13 @@ class Files(Declared):
     """Side inputs and outputs, the same in every program."""
 
     mask: Any = option(
-        "input", "non-zero where known, per trace or per sample; auto: zero, null and NaN traces are gaps"
+        "input", "RSF, .npy or text: non-zero where known; auto: zero, null and NaN traces are gaps"
     )
     noise: Any = option(
         "input", "noise alone, of any length; or FROM:TO, times of the input that hold no signal"
     )
     coords: Any = option(
-        "input", "1 to 4 coordinates of each trace, axis 2 first; n2= o2= d2= ... give the grid"
+        "input", "RSF, .npy or text: 1 to 4 coordinates a trace, axis 2 first; n2= o2= d2= ... give the grid"
     )
     head: Any = option("input", "trace headers as sfsegyread writes them, to sort the traces into gathers")
     dict: Any = option("input", "saved dictionary to use in place of learning")

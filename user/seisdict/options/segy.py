@@ -31,6 +31,9 @@ class Reading(Declared):
     scalco: int | None = option(
         "int", "scalar of the coordinates, where the headers' is wrong; -100 divides", low=-32768, high=32767
     )
+    counit: int | None = option(
+        "int", "unit of the coordinates: 1 lengths, 2 seconds of arc, 3 degrees, 4 DDDMMSS", low=1, high=4
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,7 +1,10 @@
 """Madagascar's key=value command line, read into declared parameters."""
 
 import logging
+import os
 import re
+import stat
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -34,7 +37,7 @@ class CommandLine:
     def __init__(self, arguments: Sequence[str]) -> None:
         self.words: list[str] = []
         self.wants_help = "--help" in arguments or "-h" in arguments
-        self.is_empty = not arguments
+        self._is_empty = not arguments
         self._values: dict[str, str] = {}
         self._typed: set[str] = set()  # keys given directly, as against those of a par= file
         self._commented: set[str] = set()  # keys whose value stands behind a # in a par= file
@@ -53,6 +56,10 @@ class CommandLine:
                 self._commented.discard(key)
         if "" in self._values:
             raise SeisdictError("an = stands alone; write key=value without spaces")
+
+    def asks_for_help(self) -> bool:
+        """A bare command does too, unless it is given data: then its output would pass for a result."""
+        return self.wants_help or (self._is_empty and nothing_on_stdin())
 
     def take(self, group: type[Group]) -> Group:
         """The parameters of `group`, converted and checked."""
@@ -95,6 +102,11 @@ class CommandLine:
                 likeness = 0 if key in self._typed else 0.75
                 for nearest in get_close_matches(key.lower().lstrip("-"), self._known, 1, likeness):
                     yield key, nearest
+
+
+def nothing_on_stdin() -> bool:
+    """A terminal or /dev/null. An empty file or pipe is no call for help: a program upstream failed."""
+    return sys.stdin is None or stat.S_ISCHR(os.fstat(0).st_mode)
 
 
 def _read_par(name: str) -> tuple[dict[str, str], set[str]]:

@@ -17,6 +17,7 @@ from seisdict.files.places import spool_parent
 from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.through_m8r import M8r
 from seisdict.files.rsf.writing import Placement, RsfOutput
+from seisdict.files.tables import open_table
 from seisdict.options.common import Options
 from seisdict.options.running import Running
 from seisdict.programs import header_axes
@@ -85,18 +86,19 @@ def _named(standard: str, **sides: str | None) -> dict[str, str | None]:
 
 def _open_inputs(request: Request, files: ExitStack) -> dict[str, RsfInput]:
     given = request.files
-    mask = None if given.mask == "auto" else given.mask
     noise = None if given.noise is None or header_axes.is_window(given.noise) else given.noise
-    names = _named("in", mask=mask, dip=request.dip, noise=noise, coords=given.coords, dict=given.dict)
+    names = _named("in", dip=request.dip, noise=noise, dict=given.dict)
     inputs = {
-        # Even a dry run reads the coordinates, on which the output's axes may depend.
         tag: files.enter_context(
-            RsfInput(
-                name, f"{tag}=", datapath=request.datapath, header_only=request.dry_run and tag != "coords"
-            )
+            RsfInput(name, f"{tag}=", datapath=request.datapath, header_only=request.dry_run)
         )
         for tag, name in names.items()
     }
+    traces = math.prod(inputs["in"].shape[:-1])
+    if given.mask not in (None, "auto") and not request.dry_run:
+        inputs["mask"] = open_table(given.mask, "mask=", traces, 1, files)
+    if given.coords is not None:  # even in a dry run, since the output's axes may depend on them
+        inputs["coords"] = open_table(given.coords, "coords=", traces, request.grid.count, files)
     if given.head is not None and not request.dry_run:
         inputs["in"].wait_for_writer()  # sfsegyread, upstream in the pipe, is still writing the headers
         inputs["head"] = files.enter_context(RsfInput(given.head, "head=", datapath=request.datapath))

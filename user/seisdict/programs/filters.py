@@ -3,7 +3,6 @@
 import gc
 import logging
 import os
-import stat
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -12,7 +11,7 @@ from pathlib import Path
 from seisdict import __version__
 from seisdict.base.errors import SeisdictError
 from seisdict.methods.catalogue import PROGRAMS, Method, Program
-from seisdict.programs.arguments import CommandLine
+from seisdict.programs.arguments import CommandLine, nothing_on_stdin
 from seisdict.programs.console import be_verbose, run_program
 from seisdict.programs.deblend_request import DeblendRequest
 from seisdict.programs.manual import program_page
@@ -37,11 +36,11 @@ def _run(method: Program, arguments: Sequence[str]) -> None:
     if "--version" in line.words:
         print(f"{method.program} (seisdict) {__version__}")
         return
-    if line.wants_help or (not arguments and _nothing_on_stdin()):
+    if line.asks_for_help():
         print(program_page(method))
         return
     request = Request.of(method, line) if isinstance(method, Method) else DeblendRequest.of(line)
-    if _nothing_on_stdin():
+    if nothing_on_stdin():
         raise SeisdictError(f"there is no input; run {method.program} < in.rsf > out.rsf, or with --help")
     line.warn_of_unknown(ignored=("tmpdatapath", "--readwrite"))
     for word in line.words:
@@ -72,8 +71,3 @@ def _keep_freed_memory() -> None:
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         mallopt(trim_threshold, 64 << 20)
         mallopt(mmap_threshold, 16 << 20)
-
-
-def _nothing_on_stdin() -> bool:
-    """A terminal or /dev/null. An empty file or pipe is no call for help: a program upstream failed."""
-    return sys.stdin is None or stat.S_ISCHR(os.fstat(0).st_mode)

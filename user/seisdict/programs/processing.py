@@ -70,7 +70,7 @@ def _request(
     """None if help was asked for. `own` are the parameters that only this command takes."""
     program = f"seisdict {name}"
     synopsis = f"{program} IN.sgy OUT.sgy [key=value ...]"
-    if line.wants_help or line.is_empty:
+    if line.asks_for_help():
         groups = (Processing, Sorting, McddtfOptions, own, Running)
         unused = (*SUBJECTS["Interpolation"], *McddtfOptions.FILLING_ONLY) if name == "denoise" else ()
         listed = {

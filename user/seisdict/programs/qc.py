@@ -1,6 +1,7 @@
 """seisdict qc: draw and measure what a program removed."""
 
 import logging
+import math
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -39,7 +40,7 @@ log = logging.getLogger(__name__)
 def main(arguments: list[str]) -> None:
     cut = arguments.index("--") if "--" in arguments else len(arguments)
     line, command = CommandLine(arguments[:cut]), arguments[cut + 1 :]
-    if line.wants_help or not arguments:
+    if line.asks_for_help() and not command:
         summary, synopsis = "Draw and measure what a program removed", f"{COMPARE}\n{TRY}"
         print(help_page("seisdict qc", summary, synopsis, QcOptions, Sorting, PlantOptions, comments=QC_HELP))
         return
@@ -78,6 +79,7 @@ def _check(
 ) -> None:
     from seisdict.files.dictionaries import load_dictionary
     from seisdict.files.segy.sorted_file import SortedFile
+    from seisdict.files.tables import open_table
     from seisdict.qc.comparison import Comparison
 
     with ExitStack() as files:
@@ -86,10 +88,11 @@ def _check(
         if not isinstance(first, SortedFile):
             for name in sorting.given():
                 warn_of_no_effect(name, "RSF has no trace headers")
-        mask, truth = (
-            None if name in (None, "auto") else open_traces(name, role, sorting, files).volume()
-            for role, name in (("mask=", options.mask), ("truth=", options.truth))
-        )
+        mask = truth = None
+        if options.mask not in (None, "auto"):
+            mask = open_table(options.mask, "mask=", math.prod(first.header.shape[:-1]), 1, files).volume()
+        if options.truth is not None:
+            truth = open_traces(options.truth, "truth=", sorting, files).volume()
         dictionary = None if options.dict is None else load_dictionary(options.dict)
         before: Volume = first.volume()
         second: RsfInput | SortedFile

@@ -3,18 +3,20 @@
 import logging
 import math
 import os
+import shutil
+import sys
 import warnings
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seisdict.base import progress
 from seisdict.base.errors import SeisdictError, SeisdictWarning
-from seisdict.files.places import explained, written_whole
+from seisdict.files.places import explained, path_of, private_folder, spool_parent, written_whole
 from seisdict.options.common import warn_of_no_effect
 from seisdict.options.segy import SEGY_ENDINGS, SU_ENDING, FromSegy, Importing, Sorting, ToSegy
-from seisdict.programs.arguments import CommandLine
+from seisdict.programs.arguments import CommandLine, nothing_on_stdin
 from seisdict.programs.console import be_verbose, progress_bar
 from seisdict.programs.manual import CONVENTIONS, help_page
 
@@ -27,33 +29,38 @@ if TYPE_CHECKING:
 
 FROM_SEGY = "seisdict from-segy IN.segy OUT.rsf [key=value ...]"
 TO_SEGY = "seisdict to-segy RESULT.rsf OUT.segy [key=value ...]"
+STDIN = "-"
 PLACEMENT = {name: CONVENTIONS[name] for name in ("out", "--out", "datapath")}
 KEYS = """\
-IN may be SEG-Y or Seismic Unix. Without OUT.rsf the data go to stdout. A key is a Seismic Unix name
-(iline, xline, fldr, tracf, cdp, offset, sx, ...), a byte with its size (189, 17:2), or one of mx, my, hx,
-hy and azimuth: the midpoint and the offset vector of source and receiver. The key record counts shots in
-the file's order, and rank:KEY counts the values of a key.
+IN may be SEG-Y or Seismic Unix. Without IN it comes on stdin, and without OUT.rsf the data go to stdout.
+A key is a Seismic Unix name (iline, xline, fldr, tracf, cdp, offset, sx, ...), a byte with its size or type
+(189, 17:2, 181:f4), or one of mx, my, hx, hy and azimuth: the midpoint and the offset vector of source and
+receiver. The key record counts shots in the file's order, and rank:KEY counts the values of a key.
 With coords= the traces stay where they are, for: sfmcddtf < OUT.rsf par=OUT.par"""
 HEADERS = """\
 Without RESULT.rsf the result comes on stdin. An OUT that ends in .su is Seismic Unix. Recorded traces keep
 their headers; filled traces get keys and coordinates from their neighbours. No trace is added outside the
-survey's outline. A result made with coords= becomes a new survey, with a trace at every node."""
+survey's outline. A result made with coords= becomes a new survey, with a trace at every node.
+An RSF file that did not come from from-segy gets new headers, made from its axes."""
 
 log = logging.getLogger(__name__)
 
 
 def from_segy_main(arguments: list[str]) -> None:
     line = CommandLine(arguments)
-    if line.wants_help or not arguments:
+    if line.asks_for_help():
         summary = "Write SEG-Y traces as RSF: on a regular grid with a mask, or with their coordinates"
         print(help_page("seisdict from-segy", summary, FROM_SEGY, FromSegy, PLACEMENT, comments=KEYS))
         return
     options = line.take(FromSegy)
     out, long_out, datapath = (line.value(name, each) for name, each in PLACEMENT.items())
     line.warn_of_unknown()
-    if len(line.words) not in (1, 2):
+    names = line.words
+    if not nothing_on_stdin() and len(names) < 2 and all(name.endswith(".rsf") for name in names):
+        names = [STDIN, *names]
+    if len(names) not in (1, 2):
         raise SeisdictError(f"give one SEG-Y file and one output: {FROM_SEGY}")
-    source, target = line.words[0], line.words[1] if len(line.words) > 1 else None
+    source, target = names[0], names[1] if len(names) > 1 else None
     stem = target and target.removesuffix(".rsf")
     if options.coords is None:
         side, par = options.mask or (stem and f"{stem}-mask.rsf"), None
@@ -67,7 +74,21 @@ def from_segy_main(arguments: list[str]) -> None:
     for name in options.given(["mask" if unbinned else "grid"]):
         warn_of_no_effect(name, unbinned or "coords= is not given")
     be_verbose()
-    _from_segy(source, target, side, par, options, out or long_out, datapath)
+    with _named(source, datapath) as source:
+        _from_segy(source, target, side, par, options, out or long_out, datapath)
+
+
+@contextmanager
+def _named(source: str, datapath: str | None) -> Iterator[str]:
+    """SEG-Y is read more than once, so a pipe is first copied to the datapath."""
+    if source != STDIN or (path := path_of(0)) is not None:
+        yield str(path) if source == STDIN else source
+        return
+    with private_folder(spool_parent(datapath)) as folder:
+        with explained("copy the input to the datapath"), (folder / "stdin").open("wb") as copy:
+            shutil.copyfileobj(sys.stdin.buffer, copy)
+        log.warning("the input is a pipe, so to-segy will need the original as like=")
+        yield str(folder / "stdin")
 
 
 def warn_of_idle(options: Importing, why_unbinned: str | None) -> None:
@@ -154,7 +175,7 @@ def _propose(grid: "SurveyGrid", coords: str, par: str | None) -> None:
 
 def to_segy_main(arguments: list[str]) -> None:
     line = CommandLine(arguments)
-    if line.wants_help or not arguments:
+    if line.asks_for_help():
         summary = "Write a result as SEG-Y or Seismic Unix, with the original headers"
         print(help_page("seisdict to-segy", summary, TO_SEGY, ToSegy, comments=HEADERS))
         return
@@ -171,6 +192,7 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
     from seisdict.files.rsf.reading import RsfInput
     from seisdict.files.segy import as_rsf
     from seisdict.files.segy.file import open_segy
+    from seisdict.files.segy.fresh import export_fresh
     from seisdict.files.segy.grid import BinGrid
     from seisdict.files.segy.writing import SegyOutput
     from seisdict.survey.layout import sizes
@@ -184,6 +206,16 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
                 header = as_rsf.with_axes_of(header, result.header)
             if (math.prod(header.shape), header.shape[-1]) != (math.prod(result.shape), result.shape[-1]):
                 raise header.refusal(f"is {sizes(header.shape)} but the result is {sizes(result.shape)}")
+        if "segy_file" not in header.keys and not options.given(("like", "grid")):
+            for name in options.given(["velocity"]):
+                warn_of_no_effect(name, "no moveout was taken out by from-segy")
+            staged = files.enter_context(written_whole(target, result.path, result.binary))
+            with explained(f"write {target}"):
+                words = ", ".join(export_fresh(header, result.volume(), staged, options))
+            log.warning(
+                "the trace headers are new, with %s from the axes; to keep older ones, give grid=", words
+            )
+            return
         recorded, reading = as_rsf.original_of(header)
         original = options.like or recorded
         if not os.path.exists(original):
@@ -192,7 +224,14 @@ def _to_segy(source: str | None, target: Path, options: ToSegy) -> None:
         with warnings.catch_warnings(action="ignore", category=SeisdictWarning), progress.part(0.3):
             file = files.enter_context(open_segy(original, reading))  # from-segy has said what is odd in it
             grid, sampling = as_rsf.grid_under(header, file, options.velocity)
-        output = SegyOutput(staged, grid.headers, sampling, options, as_rsf.is_unbinned(header))
+        output = SegyOutput(
+            staged,
+            grid.headers,
+            sampling,
+            options,
+            as_rsf.is_unbinned(header),
+            as_rsf.retimed(header, file, sampling),
+        )
         samples = result.volume()
         be_verbose()
         with progress.part(1), explained(f"write {target}"):

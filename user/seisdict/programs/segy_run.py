@@ -21,7 +21,7 @@ from seisdict.files.segy.gathers import keys_in
 from seisdict.files.segy.grid import MISSING, RECORDED, BinGrid, SurveyGrid
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.importing import grid_for
-from seisdict.files.segy.keys import MEASURES
+from seisdict.files.segy.keys import is_measure
 from seisdict.files.segy.sampling import Sampling
 from seisdict.files.segy.sorted_file import open_sorted
 from seisdict.files.segy.sorting import volume_keys
@@ -83,7 +83,7 @@ def fill(request: SegyRequest, importing: Importing) -> None:
             result = _scratch(staged, (*grid.shape, file.samples))
             given = Given(grid.volume, coordinates=_coordinates(grid))
             steps = [axis.step for axis in grid.axes]
-            lengths = [step if key in MEASURES else None for key, step in zip(grid.keys, steps, strict=True)]
+            lengths = [step if is_measure(key) else None for key, step in zip(grid.keys, steps, strict=True)]
             _recover(request, given, result, _header(grid, sampling), lengths, staged)
             export_nodes(grid, grid.axes, result, output)
             return

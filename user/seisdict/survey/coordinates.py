@@ -34,7 +34,7 @@ class Coordinates:
         """Check the coordinates of `traces` traces, and complete `grid` from them."""
         count = coordinates_a_trace(values.shape, traces, grid)
         values = values.reshaped((traces, count))
-        low, high, rounding = _extremes(values)
+        low, high, dtype = _extremes(values)
         axes = tuple(
             _completed(grid, number, low[number - 2], high[number - 2]) for number in range(2, count + 2)
         )
@@ -49,7 +49,10 @@ class Coordinates:
                 for number, (axis, least, most) in enumerate(zip(axes, low, high, strict=True), 2)
             )
             raise SeisdictError(f"the grid misses the data: {spans}")
-        for number, (axis, step) in enumerate(zip(axes, rounding, strict=True), 2):
+        for number, axis in enumerate(axes, 2):  # on the grid, since a stray trace beyond it does not count
+            reach = max(abs(axis.o), abs(axis.o + axis.d * (axis.n - 1)))
+            reach = min(reach, max(-low[number - 2], high[number - 2]))
+            step = float(np.spacing(dtype.type(reach))) if dtype.kind == "f" else 0.0
             if step / 2 > COARSEST_ROUNDING * abs(axis.d):
                 warn(
                     f"coords= holds axis {number} only to the nearest {step:g}, "
@@ -93,8 +96,8 @@ def coordinates_a_trace(shape: Shape, traces: int, grid: OutputGrid) -> int:
     return count
 
 
-def _extremes(values: Volume) -> tuple[Array, Array, Array]:
-    """The least and greatest of each coordinate, and the step to which its type rounds it."""
+def _extremes(values: Volume) -> tuple[Array, Array, np.dtype]:
+    """The least and greatest of each coordinate, and the type that holds them."""
     low, high = np.full((2, values.shape[1]), [[np.inf], [-np.inf]])
     for box in slabs(values.shape, VALUES_A_READ):
         block = values.read(box)
@@ -106,8 +109,7 @@ def _extremes(values: Volume) -> tuple[Array, Array, Array]:
                 f"of trace {box[0].start + trace}, counting from 0; correct it or remove that trace"
             )
         low, high = np.minimum(low, block.min(axis=0)), np.maximum(high, block.max(axis=0))
-    largest = np.maximum(-low, high).astype(block.dtype)
-    return low, high, np.spacing(largest) if block.dtype.kind == "f" else np.zeros(len(low))
+    return low, high, block.dtype
 
 
 def _completed(grid: OutputGrid, number: int, low: float, high: float) -> NodeAxis:

@@ -29,6 +29,7 @@ def scanned(inputs: Inputs, name: str, digest: bool) -> Scan:
     """Messages call the data `name`."""
     layout, hashed, constants = inputs.layout, hashlib.sha256(), _ConstantTraces()
     can_be_null = layout.given[-1] >= SHORTEST_NULL
+    hides_data = keeps_data = False
     any_known, peak, loudest, typical = False, 0.0, (0,) * len(layout.shape), []
     unjudged = replace(inputs, absurd=math.inf)
     for box in slabs(layout.shape, SAMPLES_A_SLAB):
@@ -36,7 +37,9 @@ def scanned(inputs: Inputs, name: str, digest: bool) -> Scan:
         block = replace(unjudged, data=_Held(raw)).finite(box, name)
         size = np.abs(block.data)
         if block.known is not None:
+            hides_data = hides_data or bool((size > 0).any())
             np.copyto(size, 0, where=~block.known)
+            keeps_data = keeps_data or bool(size.any())
             any_known |= bool(block.known.any())
         peaks = size.max(axis=-1, keepdims=True)
         if can_be_null:
@@ -57,6 +60,10 @@ def scanned(inputs: Inputs, name: str, digest: bool) -> Scan:
     if inputs.mask is not None and not any_known:
         reason = "mask=auto finds only empty traces" if inputs.mask == "auto" else "the mask is all zero"
         raise SeisdictError(f"{reason}, so nothing is known to fill from")
+    if hides_data and not keeps_data:
+        raise SeisdictError(
+            "the mask keeps only dead traces; it must be 1 on the live ones and 0 in the gaps"
+        )
     inputs = replace(inputs, absurd=ABSURD_RATIO * median_low(typical) if typical else math.inf)
     constants.name_nulls(inputs, name)
     return Scan(inputs, loudest, hashed.hexdigest() if digest else "", peak == 0)

@@ -16,6 +16,7 @@ from typing import Any
 from seisdict import __version__
 from seisdict.base.errors import SeisdictError
 from seisdict.base.forking import cached_property
+from seisdict.files.kinds import refuse_other_kinds
 from seisdict.options.common import MOST_AXES
 
 END_OF_HEADER = b"\x0c\x0c\x04"
@@ -124,13 +125,14 @@ def read_header(stream: BufferedIOBase, name: str) -> tuple[Header, bytes | None
         start = max(0, len(raw) - len(chunk) - len(END_OF_HEADER))
         mark = raw.find(END_OF_HEADER, start)
         end = len(raw) if mark < 0 else mark
+        refuse_other_kinds(bytes(raw[:16]), name)
         if raw.find(0, start, end) >= 0 and not raw.startswith(_UTF16_MARKS):
             raise _not_text(name)
         if end > LONGEST_HEADER:
             raise SeisdictError(f"{name} is no RSF header: its text runs past {LONGEST_HEADER >> 20} MB")
         if mark >= 0 or not chunk:
             ahead = None if mark < 0 else bytes(raw[mark + len(END_OF_HEADER) :])
-            text = _decoded(bytes(raw[:end]))
+            text = decoded(bytes(raw[:end]))
             if "\0" in text or END_OF_HEADER.decode() in text:  # UTF-16 hid them from the search above
                 raise _not_text(name)
             return Header(text, name), ahead
@@ -152,10 +154,12 @@ def unquoted(value: str) -> str:
 
 
 def _not_text(name: str) -> SeisdictError:
-    return SeisdictError(f"{name} is binary, not RSF text; give the header (SEG-Y needs from-segy)")
+    return SeisdictError(
+        f"{name} is binary, not RSF text; give the header (for SEG-Y, use seisdict denoise or from-segy)"
+    )
 
 
-def _decoded(raw: bytes) -> str:
+def decoded(raw: bytes) -> str:
     """Text however an editor saved it. Bytes that are not UTF-8 are kept, to be written back unchanged."""
     if raw.startswith(_UTF16_MARKS):
         text = raw.decode("utf-16", errors="replace")

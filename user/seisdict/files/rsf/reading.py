@@ -31,17 +31,23 @@ def read_rsf(name: Name | None) -> tuple[Array, Header]:
 class RsfInput(ExitStack):
     """An RSF file, or stdin for None, with its header checked. Use it in a `with` block and read it once.
 
-    `role` is what messages put before the name, such as "mask=". With `header_only` the samples need not
-    exist, as after a dry run.
+    `role` is what messages put before the name, such as "mask=", and `shown` stands for the name of a copy.
+    With `header_only` the samples need not exist, as after a dry run.
     """
 
     def __init__(
-        self, name: Name | None, role: str = "", *, datapath: str | None = None, header_only: bool = False
+        self,
+        name: Name | None,
+        role: str = "",
+        *,
+        datapath: str | None = None,
+        header_only: bool = False,
+        shown: str | None = None,
     ) -> None:
         super().__init__()
         self._datapath = datapath
         self._text_dtype: np.dtype = np.dtype(np.float32)  # that ascii samples are parsed to
-        self._name = "the input" if name is None else f"{role}{name}"
+        self._name = "the input" if name is None else f"{role}{shown or name}"
         with ExitStack() as undo, explained(f"read {self._name}"):
             undo.push(self)
             self._stream = self._opened(0 if name is None else name)
@@ -164,11 +170,21 @@ class RsfInput(ExitStack):
         size = self._chunk_dtype.itemsize
         left = self._count * size
         for chunk in self._parsed() if self._form == "ascii" else self._raw():
-            yield chunk[:left]
+            yield chunk[: max(left, 0)]
             left -= len(chunk)
-            if left <= 0:
+            if left <= 0 and self._form != "ascii":
                 return
-        raise self._cut_short((self._count * size - left) // size)
+        if left > 0:
+            raise self._cut_short(self._count - left // size - bool(left % size))
+        rows, spare = math.prod(self.shape[:-1]) if len(self.shape) > 1 else self._count, -left // size
+        if spare and spare % rows == 0:
+            raise self.header.refusal(
+                f"has {spare // rows} spare number(s) in each of its {rows} rows; remove them"
+            )
+        if spare:
+            log.warning(
+                "%s holds %d samples, but its axes use only %d", self._name, self._count + spare, self._count
+            )
 
     def _raw(self) -> Iterator[bytes]:
         if self._ahead:

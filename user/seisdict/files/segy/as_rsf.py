@@ -1,6 +1,8 @@
 """SEG-Y traces as RSF. Its header records how they were read and placed, and every program passes that on."""
 
+import math
 import os
+import re
 from dataclasses import asdict, replace
 from fractions import Fraction
 from typing import Any, TypeVar
@@ -14,6 +16,7 @@ from seisdict.files.rsf.header import MOST_AXES, Axis, Header
 from seisdict.files.rsf.writing import RsfOutput
 from seisdict.files.segy import new_headers
 from seisdict.files.segy.file import SegyFile
+from seisdict.files.segy.geographic import LENGTH
 from seisdict.files.segy.grid import BinGrid, SurveyGrid, bins_of
 from seisdict.files.segy.headers import Headers
 from seisdict.files.segy.keys import keys_named
@@ -71,6 +74,7 @@ def header_keys(grid: SurveyGrid, sampling: Sampling, options: FromSegy) -> dict
             bin=",".join(repr(axis.step) for axis in grid.axes),
             origin=",".join(repr(axis.origin) for axis in grid.axes),
             angle=grid.headers.angle,
+            counit=angles.counit if (angles := grid.file.dialect.projection) else LENGTH,
         )
     )
     keys |= {f"segy_{name}": settled[name] for name in (*Placing.parameters(), *Reading.parameters())}
@@ -92,7 +96,9 @@ def original_of(header: Header) -> tuple[str, Reading]:
     """The SEG-Y file that `header` descends from, and how it was read."""
     if not {f"segy_{name}" for name in ("file", "traces", *Placing.parameters())} <= header.keys.keys():
         raise header.refusal("does not descend from from-segy; give grid=, the RSF file that from-segy wrote")
-    return unquote(header.keys["segy_file"], errors="surrogateescape"), _recorded(header, Reading)
+    reading = _recorded(header, Reading)  # without counit= in versions that took all coordinates for lengths
+    path = unquote(header.keys["segy_file"], errors="surrogateescape")
+    return path, replace(reading, counit=reading.counit or LENGTH)
 
 
 def is_unbinned(header: Header) -> bool:
@@ -123,12 +129,33 @@ def proposed_axes(header: Header) -> tuple[KeyAxis, ...]:
     return tuple(KeyAxis(key, o or 0, d or 1, 0) for key, o, d in zip(keys, origins, steps, strict=True))
 
 
+def _as_imported(header: Header) -> Header:
+    """The part of `header` that from-segy wrote, before any other program added to it."""
+    return Header(re.split(r"(?<=\sin=)", header.text, maxsplit=1)[0], header.name)
+
+
+def retimed(header: Header, file: SegyFile, sampling: Sampling) -> tuple[Sampling, int] | None:
+    """Axis 1 and its length, if a program has changed them since from-segy."""
+    now, then = header.axis(1), _as_imported(header)
+    # Madagascar's programs round both to six digits.
+    start, interval = (
+        exact if math.isclose(value, then.number(key, value), rel_tol=1e-5) else value
+        for key, value, exact in (("o1", now.o, sampling.start), ("d1", now.d, sampling.interval))
+    )
+    if (start, interval, now.n) == (sampling.start, sampling.interval, file.samples):
+        return None
+    if interval <= 0:
+        raise header.refusal(f"has d1={interval:g}, but SEG-Y needs times that rise")
+    return Sampling(start, interval, now.unit or sampling.unit, now.label), now.n
+
+
 def grid_under(header: Header, file: SegyFile, velocity: str | None) -> tuple[SurveyGrid, Sampling]:
     """The traces of `file` under the axes of `header`, which may since have been windowed or refined."""
-    if (header.number("segy_traces", 0), header.shape[-1]) != (file.count, file.samples):
+    samples = _as_imported(header).number("n1", file.samples)
+    if (header.number("segy_traces", 0), samples) != (file.count, file.samples):
         raise header.refusal(
-            f"has {header.shape[-1]} samples a trace and was made from {header.keys['segy_traces']} traces, "
-            f"but {file.path} has {file.samples} and {file.count}; give the original, and keep the time axis"
+            f"was made from {header.keys['segy_traces']} traces of {samples:g} samples, "
+            f"but {file.path} has {file.count} of {file.samples}; give the original"
         )
     placing, proposed, unbinned = _recorded(header, Placing), proposed_axes(header), is_unbinned(header)
     keys = tuple(axis.key for axis in proposed)
@@ -137,7 +164,7 @@ def grid_under(header: Header, file: SegyFile, velocity: str | None) -> tuple[Su
     found = _axes_of(header, keys)
     headers = Headers(file, keys, placing.angle or 0.0, new_headers.INTERPOLATED)
     sampling = sampling_of(headers)
-    moveout = _moveout(header, velocity, sampling, keys)
+    moveout = _moveout(header, velocity, file, sampling, keys)
     if unbinned:
         axes = tuple(_as_asked(header, *pair) for pair in zip(proposed, found, strict=True))
         return SurveyGrid(headers, placing, axes, moveout), sampling
@@ -148,7 +175,9 @@ def grid_under(header: Header, file: SegyFile, velocity: str | None) -> tuple[Su
     return BinGrid(headers, placing, axes, moveout, bins), sampling
 
 
-def _moveout(header: Header, moved: str | None, sampling: Sampling, keys: tuple[str, ...]) -> Moveout | None:
+def _moveout(
+    header: Header, moved: str | None, file: SegyFile, sampling: Sampling, keys: tuple[str, ...]
+) -> Moveout | None:
     applied = _recorded(header, Flattening)
     if applied.velocity is None:
         if moved is not None:
@@ -159,11 +188,13 @@ def _moveout(header: Header, moved: str | None, sampling: Sampling, keys: tuple[
         raise header.refusal(
             f"needs the velocity {velocity}, which is not there; say where it is with velocity="
         )
-    moveout = Moveout.of(velocity, applied.stretch, sampling, header.shape[-1], keys)
+    moveout = Moveout.of(velocity, applied.stretch, sampling, file.samples, keys)
     if moveout.checksum != header.number("segy_nmo", 0):
         raise header.refusal(
             f"was made with another velocity than {velocity} now gives; give it as velocity="
         )
+    if header.shape[-1] != file.samples and (window := retimed(header, file, sampling)):
+        return Moveout.of(velocity, applied.stretch, *window, keys)
     return moveout
 
 

@@ -32,7 +32,7 @@ def export(grid: BinGrid, result: Volume, output: SegyOutput, is_residual: bool 
     zero on those that were never processed.
     """
     file, size = grid.file, grid.file.structure.header_bytes
-    result = result.reshaped((grid.size, file.samples))
+    result = result.reshaped((grid.size, output.form.samples))
     new_bins = np.empty(0, np.int64) if is_residual else _filled_bins(grid, result)
     traces, bins = _in_file_order(grid, new_bins)
     new_headers = NewHeaders(grid, new_bins)
@@ -43,8 +43,8 @@ def export(grid: BinGrid, result: Volume, output: SegyOutput, is_residual: bool 
             records = np.zeros((rows.size, file.structure.width), np.uint8)
             records[old] = file.records(numbers[old])
             records[~old, :size] = new_headers.of(bins[rows][~old])
-            replaced, proposed = _changes(grid, result, numbers, bins[rows], is_residual)
-            samples = file.samples_in(records)
+            replaced, proposed = _changes(grid, result, numbers, bins[rows], is_residual or output.is_retimed)
+            samples = output.on_new_axis(file.samples_in(records))
             if is_residual:
                 samples[:] = 0
             if grid.moveout:
@@ -52,7 +52,7 @@ def export(grid: BinGrid, result: Volume, output: SegyOutput, is_residual: bool 
                 proposed = _with_moveout(grid, proposed, recorded, records[replaced], bins[rows][replaced])
                 require_finite(proposed)
             samples[replaced] = proposed
-            _update_headers(grid, records, bins[rows], replaced & (not is_residual))
+            _update_headers(grid, records, bins[rows], replaced & samples.any(axis=1) & (not is_residual))
             output.write(records[:, :size], samples, records[:, size:], ~replaced & (not is_residual))
             changed[numbers[replaced & old]] = rows[replaced & old]
     count, merged = (int(np.count_nonzero(each >= 0)) for each in (changed, changed[grid.duplicates]))
@@ -112,8 +112,10 @@ def _changes(grid: BinGrid, result: Volume, traces: Array, bins: Array, always: 
     live = (traces >= 0) & grid.headers.live[traces]
     open_to_change = (state == MISSING) | ((state == RECORDED) & live)
     proposed = traces_at(result, bins[open_to_change])
-    read = grid.samples(bins[open_to_change])
-    differs = ((proposed != read) & ~(np.isnan(proposed) & np.isnan(read))).any(axis=1) | always
+    differs = np.ones(len(proposed), bool)
+    if not always:
+        read = grid.samples(bins[open_to_change])
+        differs = np.asarray(((proposed != read) & ~(np.isnan(proposed) & np.isnan(read))).any(axis=1))
     require_finite(proposed[differs])
     replaced = np.zeros(traces.size, bool)
     replaced[open_to_change] = differs
@@ -131,7 +133,8 @@ def _update_headers(grid: BinGrid, headers: Array, bins: Array, replaced: Array)
     """Mark filled traces as live, and number the traces of a refined axis anew."""
     dialect = grid.file.dialect
     kind = dialect.get(headers, "trid")
-    dialect.put(headers, "trid", np.where(replaced & np.isin(kind, DEAD), SEISMIC, kind))
+    usual = grid.headers.words["trid"][grid.placed[0]] or SEISMIC
+    dialect.put(headers, "trid", np.where(replaced & np.isin(kind, DEAD), usual, kind))
     for axis in filter(renumbered, grid.axes):
         numbers = key_values(grid, np.maximum(bins, 0))[axis.key]
         dialect.put(headers, axis.key, np.where(bins >= 0, numbers, dialect.get(headers, axis.key)))

@@ -1,19 +1,27 @@
 """A SEG-Y or Seismic Unix file, checked when it is opened and then read a few traces at a time."""
 
 import os
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seisdict.base import progress
 from seisdict.base.arrays import Array
-from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.files.places import CHUNK_BYTES, Name
 from seisdict.files.segy import words
-from seisdict.files.segy.samples import FORMATS, SAMPLE_BYTES, decode, encode, likelier_format
+from seisdict.files.segy.samples import (
+    FORMATS,
+    IBM,
+    IEEE,
+    SAMPLE_BYTES,
+    decode,
+    encode,
+    is_swapped,
+    likelier_format,
+)
 from seisdict.files.segy.structure import Bytes, Structure, structure_of
 from seisdict.files.segy.words import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Dialect, Word
 from seisdict.options.segy import Reading
@@ -29,10 +37,13 @@ class SegyFile:
         self.count, self.samples, self.endian = found.count, found.samples, found.endian
         self.is_su = found.is_su
         self.file_header = content.read(0, FILE_HEADER_BYTES) * (not found.is_su)
-        name = self.headers(np.array([0]))[0, words.EXTENSION_NAME].tobytes()
-        self.dialect = Dialect(found.endian, name in words.EXTENSION_NAMES, reading.scalco)
-        if reading.format is None:
-            self._check_format()
+        wanted = max(SAMPLES_JUDGED // (self.samples + TRACE_HEADER_BYTES), 3)
+        probes = self.records(np.unique(np.linspace(0, self.count - 1, wanted).astype(np.int64)))
+        extended = probes[0, : found.header_bytes][words.EXTENSION_NAME].tobytes() in words.EXTENSION_NAMES
+        self.dialect = Dialect(found.endian, extended, reading.scalco).projecting(
+            probes, reading.counit, self.is_su, self.stated(words.LENGTH_UNIT) == words.FEET
+        )
+        self._check_samples(probes[:, found.header_bytes :])
 
     def stated(self, word: Word) -> float:
         """A word of the binary header; 0 for Seismic Unix, which has none."""
@@ -64,23 +75,30 @@ class SegyFile:
         return np.concatenate(blocks or [np.empty((0, size), np.uint8)])[back]
 
     def samples_in(self, records: Array) -> Array:
-        return decode(records[:, self.structure.header_bytes :], self.structure.format, self.endian)
+        return decode(
+            records[:, self.structure.header_bytes :], self.structure.format, self.structure.sample_endian
+        )
 
     def decoded(self, traces: Array) -> Array:
         return self.samples_in(self.records(traces))
 
-    def _check_format(self) -> None:
-        found, wanted = self.structure, max(SAMPLES_JUDGED // (self.samples + TRACE_HEADER_BYTES), 3)
-        traces = np.unique(np.linspace(0, self.count - 1, wanted).astype(np.int64))
-        likelier = likelier_format(self.records(traces)[:, found.header_bytes :], found.format, self.endian)
-        if likelier != found.format:
-            labelled, seen = FORMATS[found.format][0], FORMATS[likelier][0]
-            warnings.warn(
+    def _check_samples(self, stored: Array) -> None:
+        code = self.structure.format
+        if code in (IBM, IEEE) and is_swapped(stored, self.endian):
+            self.structure = replace(self.structure, swapped=True)
+            warn(
+                f"{self.path} has {self.endian}-endian headers but {self.structure.sample_endian}-endian "
+                "samples; each is read in its own order, and an output has one order throughout"
+            )
+        likelier = (
+            code if self.reading.format else likelier_format(stored, code, self.structure.sample_endian)
+        )
+        if likelier != code:
+            labelled, seen = FORMATS[code][0], FORMATS[likelier][0]
+            warn(
                 f"the samples of {self.path} do not look like {labelled.upper()} floats, as which they are "
                 f"labelled and read, but like {seen.upper()}; give format={seen}, "
-                f"or format={labelled} if the label is right",
-                SeisdictWarning,
-                stacklevel=2,
+                f"or format={labelled} if the label is right"
             )
 
 
@@ -110,7 +128,7 @@ class SegyTraces(DiskVolume):
         with _opened(self.path) as content:
             for first in range(0, numbers.size, step):
                 stored = _records(content, found, numbers[first : first + step])[:, self._span(times)]
-                traces[first : first + step] = decode(stored, found.format, found.endian)
+                traces[first : first + step] = decode(stored, found.format, found.sample_endian)
         return traces
 
     def write_traces(self, numbers: Array, times: slice, traces: Array) -> None:

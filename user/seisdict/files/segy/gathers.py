@@ -46,6 +46,11 @@ class Gathers:
     @classmethod
     def of(cls, headers: TraceKeys, options: Sorting) -> "Gathers":
         gather, order = keys_in(options)
+        for keys in filter(None, (gather, order)):
+            if not any(headers[key][headers.live].any() for key in keys):
+                raise SeisdictError(
+                    f"{','.join(keys)} is zero on every trace of {headers.path}; give another key"
+                )
         in_runs = False
         if not gather and len(order) < 2:
             volume = sorting.volume_keys(headers)
@@ -55,14 +60,12 @@ class Gathers:
                 gather = tuple(key for key in volume if key not in order)
             else:
                 gather, in_runs = sorting.gather_keys(headers)
+        headers.warn_of_floats((*gather, *order))
         traces = _with_keys(headers, (*order, *gather))
         numbers = sorting.numbered(headers, gather, traces)
         if in_runs:  # shot numbers may come again on another line
             numbers = np.cumsum(np.diff(numbers, prepend=numbers[0]) != 0)
         order = order or sorting.order_keys(headers, gather, traces, numbers)
-        for key in (*gather, *order):
-            if not headers[key][headers.live].any():
-                raise SeisdictError(f"{key} is zero on every trace of {headers.path}; give another key")
         table = (_in_rows if len(order) == 1 else _in_volumes)(headers, order, traces, numbers)
         recorded = np.where(headers.live[table], table, -1)
         spacings = tuple(headers.spacing(recorded, axis) for axis in reversed(range(table.ndim)))

@@ -1,7 +1,6 @@
 """Bin the traces of a file on a regular grid of header keys."""
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
-from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.base.forking import cached_property
 from seisdict.files.places import CHUNK_BYTES
 from seisdict.files.segy.file import SegyFile
@@ -223,7 +222,7 @@ def binned(headers: Headers, placing: Placing, moveout: Moveout | None) -> BinGr
             raise SeisdictError(f"{shared}; add a key, or use duplicates=mean")
         doubts.append(f"{shared}; each bin holds their {placing.duplicates}, so add a key if they differ")
     for doubt in doubts:
-        warnings.warn(doubt, SeisdictWarning, stacklevel=2)
+        warn(doubt)
     return grid
 
 

@@ -29,7 +29,7 @@ class HeadFile:
                 f"has {self.count} trace headers, but the input has {traces} traces; window both alike"
             )
         self._rows = file.volume(double=True).reshaped((self.count, width))
-        self.dialect = Dialect("big")
+        self.dialect = Dialect("big").projecting(next(self.blocks())[1], None, False, False)
 
     def blocks(self) -> Iterator[tuple[Array, Array, Array]]:
         """Only its flag tells a dead trace here, so each is given one sample of 1."""

@@ -11,16 +11,17 @@ from seisdict.base.forking import cached_property
 from seisdict.files.segy.file import SegyFile
 from seisdict.files.segy.keys import (
     AZIMUTH,
+    CLASSES,
     FILE_ORDER,
     MIDPOINT,
-    OFFSET_CLASS,
     OFFSET_VECTOR,
     RANK,
     RECORD,
     WITHIN_A_MIDPOINT,
+    is_stored,
     words_behind,
 )
-from seisdict.files.segy.words import Dialect
+from seisdict.files.segy.words import Dialect, word
 
 SEISMIC, DEAD = 1, (2, 3)  # trace identification codes
 AUXILIARY = (*range(4, 11), *range(18, 22))  # time breaks, sweeps, signatures and the like
@@ -75,8 +76,8 @@ class TraceKeys:
             return np.arange(1.0, self.live.size + 1)
         if key == RECORD:
             return self._records
-        if key == OFFSET_CLASS:
-            return self._offset_classes()
+        if key in CLASSES:
+            return self._classes(*(self[each] for each in CLASSES[key]))
         if key.startswith(RANK):  # 0 keeps rank 0, so that a blank header stays blank
             values = self[key.removeprefix(RANK)]
             distinct = np.union1d(values[~self.auxiliary], [0])
@@ -129,6 +130,15 @@ class TraceKeys:
             f"the coordinates of {self.path} give a median offset of {measured:.6g}, but its offset word "
             f"{stated:.6g}; scalco= corrects their scale, and counit= their unit"
         )
+
+    def warn_of_floats(self, keys: Iterable[str]) -> None:
+        """A float of ordinary size, read as an integer, is about a thousand million."""
+        for key in filter(is_stored, keys):
+            values = self.words[key][self.live]
+            if values.any() and word(key).kind == "i" and np.abs(values).max() < 2**31:
+                floats = np.abs(values[values != 0].astype(np.int32).view(np.float32))
+                if ((floats > 1e-3) & (floats < 1e8)).all():
+                    warn(f"{key} of {self.path} seems to hold floats; if so, name it as {word(key).byte}:f4")
 
     def spacing(self, table: Array, axis: int) -> float | None:
         """The distance between neighbours along an `axis` of a `table` of trace numbers, if it is known.
@@ -200,13 +210,13 @@ class TraceKeys:
             )
         return self.points("g") - self.points("s")
 
-    def _offset_classes(self) -> Array:
-        offsets, cdps = self["offset"], self.words["cdp"][self.live]
-        order = np.lexsort((offsets[self.live], cdps))
-        steps = np.diff(offsets[self.live][order])[np.diff(cdps[order]) == 0]
-        step = np.quantile(steps[steps > 0], 0.25, method="lower") if steps.any() else 1.0
-        step = steps[np.abs(steps - step) < 0.1 * step].mean() if steps.any() else step  # 12 and 13 are 12.5
-        return 1 + np.floor((offsets - offsets[self.live].min()) / step + 1 / 16)
+    def _classes(self, values: Array, gathers: Array) -> Array:
+        order = np.flatnonzero(self.live)[np.lexsort((values[self.live], gathers[self.live]))]
+        steps = np.diff(values[order])[np.diff(gathers[order]) == 0]
+        steps = steps[steps > 0] if steps.any() else np.ones(1)
+        usual = np.quantile(steps, 0.25, method="lower")
+        step = steps[np.abs(steps - usual) < 0.1 * usual].mean()  # 12 and 13 are 12.5
+        return 1 + np.floor((values - values[self.live].min()) / step + 1 / 16)
 
     def _azimuths(self) -> Array:
         """Degrees clockwise from y. A narrow spread about north runs from below 0, and stays in one piece."""

@@ -1,27 +1,26 @@
 """From an open file and the user's options to a grid, with a warning for whatever is doubtful."""
 
 import logging
-import warnings
 
 import numpy as np
 
-from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.files.segy import proposal
 from seisdict.files.segy.file import SegyFile
 from seisdict.files.segy.gathers import Gathers, words_for
 from seisdict.files.segy.grid import SurveyGrid, binned
 from seisdict.files.segy.guess import fitting, guessed_keys
 from seisdict.files.segy.headers import Headers
-from seisdict.files.segy.keys import FROM_STATIONS, MIDPOINT, OFFSET_CLASS, OFFSET_VECTOR, Keys, keys_named
+from seisdict.files.segy.keys import CLASSES, FROM_STATIONS, MIDPOINT, OFFSET_VECTOR, Keys, keys_named
 from seisdict.files.segy.new_headers import INTERPOLATED
 from seisdict.files.segy.nmo import Moveout
 from seisdict.files.segy.sampling import Sampling, sampling_of
-from seisdict.files.segy.sorting import SORTING_WORDS, gather_keys
+from seisdict.files.segy.sorting import LINES, SORTING_WORDS, gather_keys
+from seisdict.files.segy.words import COORDINATES
 from seisdict.options.segy import Importing, Sorting
 
 TRACES_TRIED = 200  # to tell how much the stretch mute takes
 LEAST_KEPT = 0.05  # share of samples; when the mute leaves less, the velocity is in the wrong unit
-OWN_KEYS: dict[Keys, Keys] = {("cdp",): ("offset", "cdp"), ("offset",): ("cdp", "offset")}  # by gather
 log = logging.getLogger(__name__)
 
 
@@ -41,7 +40,7 @@ def grid_for(
     if moveout:
         _check_mute(grid, moveout)
     for doubt in _doubts(grid):
-        warnings.warn(doubt, SeisdictWarning, stacklevel=2)
+        warn(doubt)
     return grid, sampling
 
 
@@ -56,6 +55,7 @@ def _with_keys(file: SegyFile, options: Importing, sorting: Sorting, unbinned: b
     elif not keys:
         own = _own_keys(headers, sorting)
         headers.keys = own if sorting.given() else guessed_keys(headers, [own] * bool(own))
+    headers.warn_of_floats(keys or LINES * (headers.keys != LINES and not file.is_su))
     return headers
 
 
@@ -66,11 +66,10 @@ def _own_keys(headers: Headers, sorting: Sorting) -> Keys:
         keys = (*gathers.order, *gathers.gather)
     else:
         gather, in_runs = gather_keys(headers)
-        keys = OWN_KEYS.get(gather, ()) if in_runs else ()
-    if keys == ("offset", "cdp"):
-        fit = fitting(headers, keys, {})
-        if fit and fit[0].neighbours_apart(0) > 1:
-            return OFFSET_CLASS, "cdp"
+        keys = next((pair for pair in CLASSES.values() if pair[1:] == gather and in_runs), ())
+    for name, pair in CLASSES.items():
+        if keys == pair and (fit := fitting(headers, keys, {})) and fit[0].neighbours_apart(0) > 1:
+            return name, keys[1]
     return keys
 
 
@@ -112,4 +111,9 @@ def _doubts(grid: SurveyGrid) -> list[str]:
         )
     if set(grid.keys) & set(FROM_STATIONS) and headers.contradiction:
         doubts.append(headers.contradiction)
+    if set(grid.keys) & {*FROM_STATIONS, *COORDINATES} and grid.file.dialect.projection:
+        doubts.append(
+            f"the coordinates of {path} are angles, so they are projected to lengths east and north, "
+            "which bin= and origin= take; give counit=1 if they are lengths already"
+        )
     return doubts

@@ -3,16 +3,17 @@
 import difflib
 import re
 
-from seisdict.base.errors import SeisdictError
+from seisdict.base.errors import SeisdictError, warn
 from seisdict.files.segy.words import COORDINATES, TRACE_HEADER_BYTES, segyio, standard_words
 
 Keys = tuple[str, ...]
 
 MIDPOINT, OFFSET_VECTOR, AZIMUTH = ("mx", "my"), ("hx", "hy"), "azimuth"
 FROM_STATIONS = (*MIDPOINT, *OFFSET_VECTOR, AZIMUTH)  # computed from source and receiver
-OFFSET_CLASS = "class"  # counts offsets in the steps of one midpoint gather, as its neighbours have others
-WITHIN_A_MIDPOINT = (*OFFSET_VECTOR, "offset", AZIMUTH, OFFSET_CLASS)
-MEASURES = (*COORDINATES, *FROM_STATIONS, "offset")  # all other keys count something
+# Where shots are a station apart, a midpoint has every other offset, and an offset every other midpoint.
+# These keys count the first word in the steps that it takes while the second stays the same.
+CLASSES = {"class:offset": ("offset", "cdp"), "class:cdp": ("cdp", "offset")}
+WITHIN_A_MIDPOINT = (*OFFSET_VECTOR, "offset", AZIMUTH, "class:offset")
 
 FILE_ORDER = "trace"
 RECORD = "record"  # counts shots in the order of the file, whatever their numbers
@@ -20,9 +21,14 @@ RANK = "rank:"  # before a key: counts its values, which closes the gaps between
 ALIASES = {"inline": "iline", "crossline": "xline", "shot": "fldr", "channel": "tracf"}
 
 
+def is_measure(key: str) -> bool:
+    """All other keys count something."""
+    return key in (*COORDINATES, *FROM_STATIONS, "offset") or (":f" in key and is_stored(key))
+
+
 def is_stored(key: str) -> bool:
     """Whether `key` is a word of the trace header, as against one that is computed."""
-    return key not in (*FROM_STATIONS, FILE_ORDER, RECORD, OFFSET_CLASS) and not key.startswith(RANK)
+    return key not in (*FROM_STATIONS, FILE_ORDER, RECORD, *CLASSES) and not key.startswith(RANK)
 
 
 def words_behind(key: str) -> tuple[str, ...]:
@@ -30,7 +36,7 @@ def words_behind(key: str) -> tuple[str, ...]:
         return (*COORDINATES, "offset")
     if key.startswith(RANK):
         return words_behind(key.removeprefix(RANK))
-    return {FILE_ORDER: (), RECORD: ("fldr", "tracf"), OFFSET_CLASS: ("cdp",)}.get(key, (key,))
+    return ({FILE_ORDER: (), RECORD: ("fldr", "tracf")} | CLASSES).get(key, (key,))
 
 
 def keys_named(text: str, parameter: str = "keys") -> Keys:
@@ -45,18 +51,20 @@ def _key_named(text: str, parameter: str) -> str:
     words, text = standard_words(), text.strip().lower()
     if text.startswith(RANK) and text.count(RANK) == 1:
         return RANK + _key_named(text.removeprefix(RANK), parameter)
-    known = [*words, *FROM_STATIONS, FILE_ORDER, RECORD, OFFSET_CLASS, *ALIASES]
+    known = [*words, *FROM_STATIONS, FILE_ORDER, RECORD, *CLASSES, *ALIASES]
     if text in known:
         return ALIASES.get(text, text)
     long_names = {name.lower(): str(byte) for name, byte in segyio().tracefield.keys.items()}
-    if match := re.fullmatch(r"([0-9]{1,3})(?::([24]))?", long_names.get(text, text)):
-        byte, size = int(match[1]), int(match[2] or 0)
+    if match := re.fullmatch(r"([0-9]{1,3})(?::(i?[124]|u[124]|f[48]))?", long_names.get(text, text)):
+        byte, kind = int(match[1]), (match[2] or "").removeprefix("i")
         for name, each in words.items():
-            if each.byte == byte and size in (0, each.size):
+            if each.byte == byte and kind in ("", str(each.size)):
+                if text == match[1] and each.size == 2:
+                    warn(f"{parameter}={byte} reads two bytes ({name}); write {byte}:4 for four, or {byte}:2")
                 return name
-        if 1 <= byte <= TRACE_HEADER_BYTES + 1 - (size or 4):
-            return f"{byte}:{size or 4}"
+        if 1 <= byte <= TRACE_HEADER_BYTES + 1 - int(kind[-1:] or 4):
+            return f"{byte}:{kind or 4}"
     hint = "".join(f"did you mean {near}? Otherwise " for near in difflib.get_close_matches(text, known, 1))
     raise SeisdictError(
-        f"{parameter}= has {text!r}, which is no header key; {hint}use a name or a byte such as 189"
+        f"{parameter}= has {text!r}, which is no header key; {hint}use a name or a byte such as 189 or 181:f4"
     )

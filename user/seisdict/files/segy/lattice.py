@@ -9,7 +9,7 @@ from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
 from seisdict.base.forking import cached_property
 from seisdict.files.segy.headers import TraceKeys
-from seisdict.files.segy.keys import MEASURES
+from seisdict.files.segy.keys import is_measure
 from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of
 
 MOST_BINS_A_TRACE = 1000  # no survey is so sparse: the keys or the bins are wrong
@@ -33,7 +33,7 @@ class Lattice:
         steps, origins = numbers_of("bin", bin, len(keys)), numbers_of("origin", origin, len(keys))
         lattice = cls(tuple(map(_axis, keys, reached, steps, origins)), columns[:, placed])
         for number, key in enumerate(keys):
-            if key in MEASURES and bin is None:
+            if is_measure(key) and bin is None:
                 lattice = lattice._evened(number, reached[number], origins[number])
         return lattice
 
@@ -76,7 +76,7 @@ class Lattice:
     def jumps(self, number: int) -> Array:
         """True for the `gaps` of a counting key that are too wide to be missing traces."""
         gaps = self.gaps(number)[1]
-        return (gaps > JUMP * _lower_median(gaps)) & (self.axes[number].key not in MEASURES)
+        return (gaps > JUMP * _lower_median(gaps)) & (not is_measure(self.axes[number].key))
 
     def _evened(self, number: int, values: Array, origin: float | None) -> "Lattice":
         """Uneven offsets lie on a lattice too, of whole metres. The one that they scatter about is wanted."""

@@ -8,7 +8,7 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
 from seisdict.files.segy.headers import Headers
-from seisdict.files.segy.keys import AZIMUTH, MEASURES, MIDPOINT, OFFSET_VECTOR, WITHIN_A_MIDPOINT
+from seisdict.files.segy.keys import AZIMUTH, MIDPOINT, OFFSET_VECTOR, WITHIN_A_MIDPOINT, is_measure
 from seisdict.files.segy.spacing import KeyAxis, axis_over, cluster_step, exact_step, numbers_of, round_step
 from seisdict.options.segy import Placing
 
@@ -48,14 +48,20 @@ def survey_keys(headers: Headers, angle: float | None) -> tuple[tuple[str, ...],
     if not headers.has_stations and np.ptp(headers["offset"][placed]):
         offset = ["offset"]
     if not midpoint + offset:
-        raise SeisdictError(f"the traces of {headers.file.path} all lie at one place; give keys=")
+        raise SeisdictError(f"the traces of {headers.file.path} all have the same coordinates; give keys=")
     return (*midpoint, *offset), angle
+
+
+def _has_shots(headers: Headers, placed: Array) -> bool:
+    """A stack may have sources and receivers too, but a source of its own for every trace."""
+    return headers.has_stations and np.unique(headers.points("s")[placed]).size < placed.sum() / 2
 
 
 def _is_one_line(headers: Headers, placed: Array, turn: complex) -> bool:
     """Whether the survey is a 2D line, however crooked: narrow, and with one row of receivers for a shot."""
-    points = (headers.points("g") if headers.has_stations else headers.midpoints)[placed] / turn
-    sources = headers.points("s")[placed] / turn if headers.has_stations else np.zeros(points.size)
+    has_shots = _has_shots(headers, placed)
+    points = (headers.points("g") if has_shots else headers.midpoints)[placed] / turn
+    sources = headers.points("s")[placed] / turn if has_shots else np.zeros(points.size)
     distinct, counts = np.unique(sources, return_counts=True)
     row = np.sort(points[sources == distinct[counts.argmax()]])
     is_narrow = max(np.ptp(points.imag), np.ptp(sources.imag)) < NARROW * np.ptp(points.real)
@@ -68,7 +74,7 @@ def _station_step(headers: Headers, placed: Array) -> complex:
     Where receivers are much sparser than shots, as nodes on the sea floor are, it is that of the shots.
     Streamers drift aside, so theirs is turned to the vessel's course.
     """
-    if not headers.has_stations:
+    if not _has_shots(headers, placed):
         return _usual_step(headers.midpoints[placed])
     sources, receivers = (headers.points(name)[placed] for name in "sg")
     receiver = _usual_step(receivers[np.lexsort((headers["tracf"][placed], sources.real, sources.imag))])
@@ -125,7 +131,7 @@ def _natural_step(key: str, columns: dict[str, Array]) -> float | None:
     if key in WITHIN_A_MIDPOINT and set(columns) - set(WITHIN_A_MIDPOINT) and np.ptp(values):
         return None
     exact = exact_step(key, values)
-    if key not in MEASURES:
+    if not is_measure(key):
         return exact
     distinct = np.unique(np.round(values, 6)).size
     # Values that were only rounded to a unit have an exact step too, at which most nodes are empty.

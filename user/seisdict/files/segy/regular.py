@@ -1,5 +1,7 @@
 """Write a result that was made from true coordinates as a survey of its own, with a trace at every node."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisdict.base import progress
@@ -7,6 +9,7 @@ from seisdict.base.arrays import Array
 from seisdict.base.forking import cached_property
 from seisdict.files.segy import words
 from seisdict.files.segy.export import traces_at
+from seisdict.files.segy.geographic import ARC_SECONDS, LENGTH
 from seisdict.files.segy.grid import SurveyGrid
 from seisdict.files.segy.headers import DEAD, SEISMIC
 from seisdict.files.segy.keys import MIDPOINT, WITHIN_A_MIDPOINT
@@ -28,8 +31,8 @@ def export_regular(
 
     `bins` has the step that from-segy proposed for each key.
     """
-    file, survey = grid.file, _Survey(grid, bins, output.is_su)
-    result, live = result.reshaped((grid.size, file.samples)), 0
+    file, survey = grid.file, _Survey(grid, bins, output.form.is_su)
+    result, live = result.reshaped((grid.size, output.form.samples)), 0
     binary = {
         words.ENSEMBLE: grid.axes[0].size,
         words.AUXILIARIES: 0,
@@ -59,6 +62,9 @@ class _Survey:
         from scipy.spatial import KDTree
 
         self._grid, self._bins, self._is_su, headers = grid, bins, is_su, grid.headers
+        # Four bytes hold thousandths of a second of arc, which is 3 cm; in degrees the finest is 11 m.
+        angles = grid.file.dialect.projection
+        self._dialect = Dialect(grid.file.endian, projection=angles and replace(angles, counit=ARC_SECONDS))
         self.fold = int(np.prod([axis.size for axis in grid.axes if axis.key in WITHIN_A_MIDPOINT]))
         places = self._in_steps(grid.places[grid.placed])
         centred = places - places.mean(axis=0)
@@ -91,14 +97,15 @@ class _Survey:
         return rough | self._bin_numbers(nodes) | stations_at(key_values(grid, nodes), rough, grid.headers)
 
     def headers(self, nodes: Array, values: dict[str, Array], live: Array) -> Array:
-        grid, dialect = self._grid, Dialect(self._grid.file.endian)
+        grid, dialect = self._grid, self._dialect
         headers = grid.file.headers(self._nearest[nodes])
         shots, kinds = self._first_shot + self._shots[nodes], dialect.get(headers, "trid")
         numbers = {"tracl": nodes + 1, "tracr": nodes + 1, "fldr": shots, "tracf": self._channels[nodes] + 1}
         if "fldr" not in grid.keys:
             numbers["ep"] = shots * (dialect.get(headers, "ep") != 0)
         numbers["trid"] = np.where(live, np.where(kinds == 0, SEISMIC, kinds), DEAD[0])
-        dialect.put(headers, "scalco", self._scalco)
+        dialect.put(headers, "scalco", -1000 if dialect.projection else self._scalco)
+        dialect.put(headers, "counit", ARC_SECONDS if dialect.projection else LENGTH)
         for key, each in (numbers | values).items():
             if not self._is_su or key in grid.keys or words.word(key).byte <= COMMON_BYTES:
                 dialect.put(headers, key, each)

@@ -89,6 +89,18 @@ def likelier_format(stored: Array, code: int, endian: Endian) -> int:
     return IEEE if as_ieee < (1.1 if np.mean(digits >= 8) > 0.4 else 0.8) * as_ibm else IBM
 
 
+def is_swapped(stored: Array, endian: Endian) -> bool:
+    """Whether rows of four-byte floats are in the other byte order. In the wrong one, exponents are wild."""
+
+    def wildness(words: Array) -> float:
+        exponents = words >> 23 & 0xFF
+        return float(np.std(exponents) + 100 * np.mean(exponents == 0))
+
+    words = np.ascontiguousarray(stored).view(stored_type("u4", endian)).astype(np.uint32)
+    words = np.unique(words[words != 0])
+    return words.size >= FEWEST_TO_JUDGE // 4 and wildness(words) > 20 + 2 * wildness(words.byteswap())
+
+
 def _roughness(traces: Array) -> float:
     """The energy of steps between samples over that of the samples: the wrong format breaks a waveform."""
     with np.errstate(invalid="ignore"):

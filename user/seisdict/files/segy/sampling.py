@@ -1,20 +1,19 @@
 """Axis 1 of a file: from its headers, which may disagree, or as the user states it."""
 
 import math
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.base.errors import SeisdictWarning
+from seisdict.base.errors import warn
 from seisdict.files.segy import words
 from seisdict.files.segy.headers import Headers
+from seisdict.files.segy.structure import Structure
 from seisdict.options.segy import NO_UNIT
 
 DEPTH_UNITS = ("m", "km", "ft")
 SU_DEPTH, SEGY_DEPTH = 130, 25  # trace identification codes; the second is revision 2's
-FEET = 2  # in the binary header
 TIME_SCALARS = (10, 100, 1000, 10000)  # with either sign; all that the standard allows but for 1
 PLAUSIBLE = (1e-9, 1e12)  # for an interval that is stored as a float
 
@@ -61,7 +60,7 @@ def _unit(headers: Headers) -> str:
     depth = SU_DEPTH if found.is_su else SEGY_DEPTH if found.revision == 2 else None
     if _commonest(headers.words["trid"][headers.live]) != depth:
         return "s"
-    return "ft" if headers.file.stated(words.LENGTH_UNIT) == FEET else "m"
+    return "ft" if headers.file.stated(words.LENGTH_UNIT) == words.FEET else "m"
 
 
 def _su_axis(headers: Headers) -> tuple[float, float] | None:
@@ -116,23 +115,27 @@ def _interval(headers: Headers) -> float:
     return chosen
 
 
+def time_scalars(stated: Array, found: Structure) -> Array:
+    """Those of `stated` that count, and 0 for the rest."""
+    # Revision 0 has no such scalar, and a count of 100 may stand there. Nothing counts to -100.
+    counts = np.isin(np.abs(stated), (1, *TIME_SCALARS)) & ((stated < 0) | (found.revision > 0))
+    return np.where(counts & (not found.is_su), stated, 0)
+
+
 def _delay(headers: Headers) -> float:
     """In milliseconds: that of most traces."""
     found, delays, scalars = (
         headers.file.structure,
         *(headers.words[n][headers.live] for n in ("delrt", "sctrh")),
     )
-    scales = np.isin(np.abs(scalars), TIME_SCALARS) & (delays != 0) & (not found.is_su)
-    if found.revision == 0 and scales.any():
-        # Revision 0 has no such scalar, and a count of 100 may stand there. Nothing counts to -100.
-        scalar = int(scalars[scales][0])
-        scales &= scalars < 0
+    odd = scalars[np.isin(np.abs(scalars), TIME_SCALARS) & (delays != 0)]
+    if found.revision == 0 and odd.size and not found.is_su:
         _warn(
             headers,
-            f"has {scalar} in {words.word('sctrh')}, which scale delrt only from revision 1 on; "
-            f"it is {'applied' if scalar < 0 else 'ignored'}, so give o1= if that is wrong",
+            f"has {odd[0]} in {words.word('sctrh')}, which scale delrt only from revision 1 on; "
+            f"it is {'applied' if odd[0] < 0 else 'ignored'}, so give o1= if that is wrong",
         )
-    delays = delays * words.scale_of(np.where(scales, scalars, 1))
+    delays = delays * words.scale_of(time_scalars(scalars, found))
     usual = _commonest(delays)
     if delays.min() != delays.max():
         _warn(
@@ -160,4 +163,4 @@ def _commonest(values: Array) -> float:
 
 
 def _warn(headers: Headers, fact: str) -> None:
-    warnings.warn(f"{headers.file.path} {fact}", SeisdictWarning, stacklevel=2)
+    warn(f"{headers.path} {fact}")

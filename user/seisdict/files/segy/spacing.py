@@ -7,7 +7,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
-from seisdict.files.segy.keys import MEASURES
+from seisdict.files.segy.keys import is_measure
 
 # Clustering is the length of the mean of exp(2πi value / step): 1 on a lattice, 0 for an even spread.
 CLUSTERED = 0.25  # as when values scatter about their nodes by a quarter of a step
@@ -89,7 +89,7 @@ def exact_step(key: str, values: Array) -> float | None:
     if distinct.size == 1:
         return 1.0
     apart = np.diff(distinct)
-    if key not in MEASURES:
+    if not is_measure(key):
         return float(np.gcd.reduce(apart.astype(np.int64))) or 1.0
     smallest = apart[apart < 1.25 * apart.min()].mean()
     index = np.cumsum(np.rint(apart / smallest))

@@ -5,7 +5,7 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.files.segy.grid import SurveyGrid
 from seisdict.files.segy.headers import Headers
-from seisdict.files.segy.keys import AZIMUTH, MEASURES, MIDPOINT, is_stored
+from seisdict.files.segy.keys import AZIMUTH, MIDPOINT, is_measure, is_stored
 from seisdict.files.segy.spacing import KeyAxis
 
 SAME_SOURCE = 1  # decimals of a metre or a foot, to which two sources must agree to be one
@@ -13,7 +13,7 @@ SAME_SOURCE = 1  # decimals of a metre or a foot, to which two sources must agre
 
 def renumbered(axis: KeyAxis) -> bool:
     """Whether `axis` has traces between whole numbers of a key that counts, so that all need new ones."""
-    counts = is_stored(axis.key) and axis.key not in MEASURES
+    counts = is_stored(axis.key) and not is_measure(axis.key)
     return counts and axis.size > 1 and abs(axis.step - round(axis.step)) > 1e-4
 
 

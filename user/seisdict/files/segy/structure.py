@@ -6,7 +6,6 @@ where the file does.
 """
 
 import os
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -15,7 +14,8 @@ from itertools import count, product, takewhile
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.base.errors import SeisdictError, SeisdictWarning
+from seisdict.base.errors import SeisdictError, warn
+from seisdict.files.kinds import refuse_other_kinds
 from seisdict.files.segy import words
 from seisdict.files.segy.samples import CODES, FORMATS, IEEE, SAMPLE_BYTES
 from seisdict.files.segy.words import ENDIANS, FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, Endian, Word
@@ -60,6 +60,11 @@ class Structure:
     header_bytes: int = TRACE_HEADER_BYTES  # a trace, with revision 2's additional headers
     revision: int = 0
     bounds: Array | None = None  # where traces differ in length: the byte of each, and then `end`
+    swapped: bool = False  # whether the samples are in the other byte order than the headers
+
+    @property
+    def sample_endian(self) -> Endian:
+        return ENDIANS[(self.endian == ENDIANS[0]) == self.swapped]
 
     @property
     def is_su(self) -> bool:
@@ -80,6 +85,7 @@ class Structure:
 
 def structure_of(file: Bytes, reading: Reading) -> Structure:
     header = file.read(0, FILE_HEADER_BYTES)
+    refuse_other_kinds(header.tobytes(), file.path)
     candidates = [*_as_segy(file, header, reading), *_as_su(file, header, reading)]
     if not candidates:
         raise SeisdictError(f"{file.path} {_why_unknown(file, header, reading)}")
@@ -288,6 +294,8 @@ def _check_claims(file: Bytes, header: Array, structure: Structure, reading: Rea
 
 
 def _why_unknown(file: Bytes, header: Array, reading: Reading) -> str:
+    if b"n1=" in header.tobytes():
+        return "is RSF, not SEG-Y; the programs take it as it is: sfmcddtf < in.rsf > out.rsf"
     if file.size < FILE_HEADER_BYTES:
         return f"is truncated or is not SEG-Y or Seismic Unix: its {file.size} bytes do not hold the headers"
     if not _byte_orders(header, reading):
@@ -316,4 +324,4 @@ def _why_unfit(structure: Structure) -> str:
 
 
 def _warn(file: Bytes, fact: str) -> None:
-    warnings.warn(f"{file.path} {fact}", SeisdictWarning, stacklevel=2)
+    warn(f"{file.path} {fact}")

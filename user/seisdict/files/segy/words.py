@@ -1,6 +1,6 @@
 """The numbers in SEG-Y's binary and trace headers. Headers move as bytes, so unknown fields survive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from types import ModuleType
 from typing import Literal
@@ -9,6 +9,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
+from seisdict.files.segy.geographic import Projection, projection_for
 
 TEXT_BYTES, FILE_HEADER_BYTES, TRACE_HEADER_BYTES = 3200, 3600, 240
 COMMON_BYTES = 180  # of a trace header; the rest are unassigned in revision 0, and Seismic Unix has its own
@@ -70,6 +71,7 @@ class Word:
 ENSEMBLE, AUXILIARIES, FOLD, SORTING = Word(3213, 2), Word(3215, 2), Word(3227, 2), Word(3229, 2)
 INTERVAL, SAMPLES, FORMAT, LENGTH_UNIT = Word(3217, 2, "u"), Word(3221, 2, "u"), Word(3225, 2), Word(3255, 2)
 BINARY_WORDS = (*(Word(at, 4) for at in (3201, 3205, 3209)), *(Word(at, 2) for at in range(3213, 3261, 2)))
+FEET = 2  # as a LENGTH_UNIT
 # Assigned by revision 1.
 REVISION, MINOR_REVISION = Word(3501, 1, "u"), Word(3502, 1, "u")
 FIXED_LENGTH, EXTENDED_TEXTS = Word(3503, 2), Word(3505, 2)
@@ -111,8 +113,8 @@ def standard_words() -> dict[str, Word]:
 def word(key: str) -> Word:
     if key in standard_words():
         return standard_words()[key]
-    byte, size = key.split(":")
-    return Word(int(byte), int(size))
+    byte, kind = key.split(":")
+    return Word(int(byte), int(kind[-1]), kind[:-1] or "i")
 
 
 def scale_of(scalar: Array) -> Array:
@@ -128,19 +130,33 @@ class Dialect:
     endian: Endian
     extended: bool = False  # whether EXTENDED_WORDS follow the standard header
     scalco: int | None = None  # stated by the user, in place of the headers' own
+    projection: Projection | None = None  # where coordinates are angles
+
+    def projecting(self, headers: Array, counit: int | None, is_su: bool, in_feet: bool) -> "Dialect":
+        """With the projection that some `headers` call for. `counit` is the user's, in place of theirs."""
+        names = ("s", "g") if is_su else ("s", "g", "cdp")
+        points = np.array(
+            [self.get(headers, f"{name}x") + 1j * self.get(headers, f"{name}y") for name in names]
+        )
+        unit, offsets = counit or int(np.median(self.get(headers, "counit"))), self.get(headers, "offset")
+        return replace(self, projection=projection_for(points, offsets, unit, counit is not None, in_feet))
 
     def get(self, headers: Array, key: str) -> Array:
-        """The value of `key` in each row of bytes, with coordinates in their true units."""
+        """The value of `key` in each row of bytes, with coordinates as lengths in their true units."""
         values = word(key).get(headers, self.endian)
+        if values.dtype.kind == "f":
+            values = np.where(np.isfinite(values), values, 0)
         if key in COORDINATES:
             values = values * self._coordinate_unit(headers)
         if self.extended and key in EXTENDED_WORDS:
             with np.errstate(invalid="ignore"):
                 longer = EXTENDED_WORDS[key].get(headers, self.endian).astype(np.float64)
                 values = np.where((longer != 0) & (np.abs(longer) < LARGEST_EXTENDED), longer, values)
-        return values
+        return self.projection.lengths(key, values) if self.projection and key in COORDINATES else values
 
     def put(self, headers: Array, key: str, values: Array | float) -> None:
+        if self.projection and key in COORDINATES:
+            values = self.projection.stored(key, values)
         stored = values / self._coordinate_unit(headers) if key in COORDINATES else values
         word(key).put(headers, self.endian, stored)
         if self.extended and key in EXTENDED_WORDS:
