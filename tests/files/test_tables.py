@@ -62,6 +62,7 @@ def test_a_spare_column_is_never_read_as_a_coordinate():
         ("1,\n3,4\n5,6\n", "line 1"),
         ("1,250;2\n1,275;3\n1,300;4\n", "1,250"),
         ("a\nb\n", "line 1"),
+        ("x,y\nn/a,2\n3,4\n5,6\n", "line 2"),
     ],
 )
 def test_a_doubtful_row_is_named(content, cause):

@@ -5,6 +5,7 @@ import math
 import os
 import re
 from contextlib import ExitStack
+from unicodedata import normalize
 
 import numpy as np
 
@@ -16,9 +17,8 @@ from seisdict.files.rsf.header import decoded
 from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.writing import EMBEDDED, write_rsf
 
-TRUTHS = {"true": 1.0, "yes": 1.0, "y": 1.0, "false": 0.0, "no": 0.0, "n": 0.0}
+TRUTHS = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0}
 FEWEST_SAMPLES = 16  # a trace; a table of so many columns is a mask with a value for each sample
-SPACES = "[ \u00a0\u202f']"  # as between thousands
 
 
 def open_table(name: str, role: str, traces: int, columns: int, files: ExitStack) -> RsfInput:
@@ -34,7 +34,7 @@ def open_table(name: str, role: str, traces: int, columns: int, files: ExitStack
         elif "\0" in text or re.search(r"\b(n1|in) *=", text) or not text.strip():
             return files.enter_context(RsfInput(name, role))
         else:
-            values, titles = _from_text(decoded(start + file.read()), role + path)
+            values, titles = _from_text(decoded(start + file.read()), role + path, traces)
     if values.ndim == 2 and values.shape[1] == traces != len(values) and len(values) == columns:
         values, titles = values.T, []
     if values.ndim == 2 and len(values) == traces and (chosen or values.shape[1] < FEWEST_SAMPLES):
@@ -54,7 +54,7 @@ def _from_npy(path: str, role: str) -> Array:
     return values
 
 
-def _from_text(text: str, name: str) -> tuple[Array, list[str]]:
+def _from_text(text: str, name: str, traces: int) -> tuple[Array, list[str]]:
     """Every column, with NaN in those that hold words; and the titles above them, if there are any."""
     lines = {
         number: line
@@ -68,17 +68,22 @@ def _from_text(text: str, name: str) -> tuple[Array, list[str]]:
     mark = _decimal_mark([cell for row in rows.values() for cell in row], name)
     parsed = {number: [_number(cell, mark) for cell in row] for number, row in rows.items()}
     usual = [not math.isnan(value) for value in list(parsed.values())[len(parsed) // 2]]
-    table, titles = [], list[str]()
-    for number, values in parsed.items():
-        if [not math.isnan(value) for value in values] == usual and any(usual):
-            table.append(values)
-        elif table or not any(usual) or all(map(math.isfinite, values)):
-            raise SeisdictError(
-                f"{name} has {lines[number].strip()[:60]!r} on line {number}; give rows of numbers"
-            )
-        else:
-            titles = rows[number]
-    return np.array(table), titles
+    fitting = [number for number, row in parsed.items() if [not math.isnan(x) for x in row] == usual]
+    above = [number for number in parsed if number < fitting[0]]
+    # A row above the rest is a title, unless it is all numbers or the table is just that row short.
+    faulty = [
+        number
+        for number in parsed.keys() - fitting
+        if number > fitting[0] or np.isfinite(parsed[number]).all()
+    ]
+    if above and len(fitting) == traces - 1 and any(map(math.isfinite, parsed[above[-1]])):
+        faulty.append(above[-1])
+    if faulty or not any(usual):
+        number = min(faulty or fitting)
+        raise SeisdictError(
+            f"{name} has {lines[number].strip()[:60]!r} on line {number}; give rows of numbers"
+        )
+    return np.array([parsed[number] for number in fitting]), rows[above[-1]] if above else []
 
 
 def _delimiter(line: str) -> str | None:
@@ -97,7 +102,7 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
     cells = (
         next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) if delimiter else line.split()
     )
-    cells = [cell.strip().strip('"').replace("\u2212", "-") for cell in cells]
+    cells = [normalize("NFKC", cell).strip().strip('"').replace("\u2212", "-") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -116,7 +121,7 @@ def _decimal_mark(cells: list[str], name: str) -> str:
 
 
 def _number(cell: str, mark: str) -> float:
-    between = f"({SPACES}|[{',.'.replace(mark, '')}])" + r"(?=\d{3}(?!\d))"
+    between = rf"[ '{',.'.replace(mark, '')}](?=\d{{3}}(?!\d))"  # thousands
     try:
         return float(re.sub(between, "", cell).replace(mark, "."))
     except ValueError:
@@ -134,10 +139,10 @@ def _columns(values: Array, titles: list[str], chosen: str, wanted: int, name: s
         if missing := [each for each in chosen.lower().split(",") if each not in numbers]:
             raise SeisdictError(f"{name} has no column {missing[0]} of numbers; it has {listed}")
         return [numbers[each] for each in chosen.lower().split(",")]
-    first = values[:, numeric[0]]
-    if len(numeric) - 1 == wanted and first[0] in (0, 1) and (np.diff(first) == 1).all():
-        warn(f"the first column of {name} only counts its rows, and is left out")
-        return numeric[1:]
+    counts = [each for each in numeric if values[0, each] in (0, 1) and (np.diff(values[:, each]) == 1).all()]
+    if len(numeric) - 1 == wanted > 0 and len(counts) == 1:
+        warn(f"column {counts[0] + 1} of {name} only counts its rows, and is left out")
+        return [column for column in numeric if column not in counts]
     if wanted and len(numeric) > wanted:
         example = ",".join(str(column + 1) for column in numeric[-wanted:])
         raise SeisdictError(
