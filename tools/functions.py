@@ -3,10 +3,11 @@
 import textwrap
 from dataclasses import dataclass
 
-from seisdict.methods.catalogue import METHODS, Method
+from seisdict.methods.catalogue import METHODS
+from seisdict.options.common import Options
 from seisdict.options.declare import Parameter
+from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Running, SampleInterval
-from seisdict.programs.manual import FIRST
 
 WIDTH = 110  # ruff's
 
@@ -95,7 +96,6 @@ OBJECTS = {
     "noise": "ArrayLike | slice",
     "coords": "ArrayLike",
     "grid": "Grid",
-    "dip": "ArrayLike",
     "dict": f"Dictionary | {PATH}",
     "dictout": PATH,
     "out": "Any",
@@ -110,12 +110,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from numpy.typing import ArrayLike
 
 from seisdict.api.call import call
-from seisdict.api.keywords import AxisKeywords, Grid, documented
+from seisdict.api.keywords import Grid, documented
 from seisdict.methods.catalogue import METHODS
 from seisdict.pipeline.gather import Result
 from seisdict.sparse.dictionary import Dictionary
@@ -123,15 +123,10 @@ from seisdict.sparse.dictionary import Dictionary
 
 SOURCE = """
 
-@documented(METHODS["{method}"])
-def {name}(
-    data: ArrayLike,
-    *,
-{signature}
-    **axes: Unpack[AxisKeywords],
-) -> Result:
+@documented(METHODS["{method}"], {keywords})
+def {name}(data: ArrayLike, **keywords: Unpack[{keywords}]) -> Result:
 {docstring}
-    return call("{method}", locals())
+    return call("{method}", data, keywords)
 """
 
 DOCSTRING = '''\
@@ -153,17 +148,25 @@ def _annotation(parameter: Parameter) -> str:
     return "int | Sequence[int]" if parameter.kind == "ints" else parameter.kind
 
 
-def _signature(method: Method) -> str:
-    """The keywords that matter most come first, as on the help page."""
-    declared = method.options.parameters() | SampleInterval.parameters() | Running.parameters()
-    lines = {
-        name: f"{_annotation(each)}{' | None' * (each.default is None)} = {each.default!r}".replace("'", '"')
-        for name, each in declared.items()
-    }
-    objects = [name for name in OBJECTS if name != "dip" or method.takes_dip]
-    lines |= {name: f"{OBJECTS[name]} | None = None" for name in objects}
-    order = dict.fromkeys(name for name in ("axis", *FIRST, *OBJECTS, *lines) if name in lines)
-    return "\n".join(f"    {name}: {lines[name]}," for name in order)
+def _keywords_name(options: type) -> str:
+    return options.__name__.replace("Options", "Keywords")
+
+
+def _keywords_text(options: type[Options]) -> str:
+    """A TypedDict of what `options` adds to its base; for Options itself, of all that the functions share."""
+    base, own, objects = options.__bases__[0], options.parameters(), {}
+    if issubclass(base, Options):
+        head = f"{_keywords_name(base)}, total=False"
+        own = {name: each for name, each in own.items() if name not in base.parameters()}
+    else:
+        head, objects = "TypedDict, total=False", OBJECTS
+        own |= SampleInterval.parameters() | Running.parameters() | OutputGrid.parameters()
+    if any(method.takes_dip and method.options is options for method in METHODS.values()):
+        objects = {"dip": "ArrayLike"}
+    types = {name: _annotation(each) + " | None" * (each.default is None) for name, each in own.items()}
+    types |= {name: f"{each} | None" for name, each in objects.items()}
+    lines = "".join(f"    {name}: {each}\n" for name, each in types.items()).replace("'", '"')
+    return f"\n\nclass {_keywords_name(options)}({head}):\n{lines}"
 
 
 def _function_text(function: Function) -> str:
@@ -174,10 +177,12 @@ def _function_text(function: Function) -> str:
     return SOURCE.format(
         name=function.name,
         method=function.method,
-        signature=_signature(METHODS[function.method]),
+        keywords=_keywords_name(METHODS[function.method].options),
         docstring=textwrap.indent(docstring, "    "),
     )
 
 
 def functions_text() -> str:
-    return MODULE + "".join(map(_function_text, FUNCTIONS))
+    lineages = (each for method in METHODS.values() for each in method.options.__mro__[::-1])
+    classes = dict.fromkeys(each for each in lineages if issubclass(each, Options))
+    return MODULE + "".join([*map(_keywords_text, classes), *map(_function_text, FUNCTIONS)])

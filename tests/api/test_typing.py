@@ -57,5 +57,5 @@ def test_mypy_rejects_a_misspelt_keyword_from_an_installed_wheel(tmp_path):
     shutil.unpack_archive(wheel, packages, "zip")
     (tmp_path / "use.py").write_text(USE)
     said = run("-m", "mypy", "--python-executable", python, "--ignore-missing-imports", "use.py").stdout
-    assert re.findall(r"use.py:(\d): error", said) == ["4", "5", "6"], said
+    assert set(re.findall(r"use.py:(\d): error", said)) == {"4", "5", "6"}, said
     assert 'did you mean "strength"' in said

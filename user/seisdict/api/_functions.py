@@ -4,65 +4,124 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from os import PathLike
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
 from numpy.typing import ArrayLike
 
 from seisdict.api.call import call
-from seisdict.api.keywords import AxisKeywords, Grid, documented
+from seisdict.api.keywords import Grid, documented
 from seisdict.methods.catalogue import METHODS
 from seisdict.pipeline.gather import Result
 from seisdict.sparse.dictionary import Dictionary
 
 
-@documented(METHODS["ddtf"])
-def ddtf(
-    data: ArrayLike,
-    *,
-    axis: int | str | None = None,
-    mask: ArrayLike | Literal["auto"] | None = None,
-    denoise: bool = False,
-    factor: int | Sequence[int] | None = None,
-    strength: float = 1.0,
-    slowest: float | None = None,
-    fmax: float | None = None,
-    addback: float = 0.0,
-    preset: Literal["best", "fast", "paper"] | None = None,
-    ndim: int | None = None,
-    memsize: int | None = None,
-    noise: ArrayLike | slice | None = None,
-    coords: ArrayLike | None = None,
-    grid: Grid | None = None,
-    dict: Dictionary | str | PathLike[str] | None = None,
-    dictout: str | PathLike[str] | None = None,
-    out: Any | None = None,
-    scheduler: Any | None = None,
-    checkpoint: str | PathLike[str] | None = None,
-    patch: int | Sequence[int] | None = None,
-    step: int | Sequence[int] | None = None,
-    joint: int | None = None,
-    sigma: float | None = None,
-    reject: Literal["common"] | None = None,
-    steepest: float | None = None,
-    fmin: float | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    seed: int = 0,
-    frame: Literal["haar", "spline", "dct"] | None = None,
-    niter: int | None = None,
-    shrink: Literal["soft", "hard"] | None = None,
-    keep: float | None = None,
-    solver: Literal["ist", "pocs"] | None = None,
-    alpha: float | None = None,
-    passes: int | None = None,
-    cycles: int | None = None,
-    d1: float | None = None,
-    o1: float | None = None,
-    threads: int | None = None,
-    holdout: float = 0.0,
-    verb: bool = False,
-    **axes: Unpack[AxisKeywords],
-) -> Result:
+class Keywords(TypedDict, total=False):
+    preset: Literal["best", "fast", "paper"] | None
+    patch: int | Sequence[int] | None
+    step: int | Sequence[int] | None
+    ndim: int | None
+    joint: int | None
+    sigma: float | None
+    strength: float
+    reject: Literal["common"] | None
+    steepest: float | None
+    slowest: float | None
+    fmin: float | None
+    fmax: float | None
+    tmin: float | None
+    tmax: float | None
+    addback: float
+    denoise: bool
+    seed: int
+    d1: float | None
+    o1: float | None
+    threads: int | None
+    memsize: int | None
+    holdout: float
+    scheduler: Any | None
+    checkpoint: str | PathLike[str] | None
+    verb: bool
+    n2: int | None
+    o2: float | None
+    d2: float | None
+    n3: int | None
+    o3: float | None
+    d3: float | None
+    n4: int | None
+    o4: float | None
+    d4: float | None
+    n5: int | None
+    o5: float | None
+    d5: float | None
+    axis: int | str | None
+    mask: ArrayLike | Literal["auto"] | None
+    noise: ArrayLike | slice | None
+    coords: ArrayLike | None
+    grid: Grid | None
+    dict: Dictionary | str | PathLike[str] | None
+    dictout: str | PathLike[str] | None
+    out: Any | None
+
+
+class ThresholdKeywords(Keywords, total=False):
+    frame: Literal["haar", "spline", "dct"] | None
+    niter: int | None
+    shrink: Literal["soft", "hard"] | None
+    keep: float | None
+
+
+class RefiningKeywords(ThresholdKeywords, total=False):
+    factor: int | Sequence[int] | None
+
+
+class DdtfKeywords(RefiningKeywords, total=False):
+    solver: Literal["ist", "pocs"] | None
+    alpha: float | None
+    passes: int | None
+    cycles: int | None
+
+
+class McddtfKeywords(DdtfKeywords, total=False):
+    select: Literal["montecarlo", "random", "regular", "full"]
+    k: float | None
+    percent: float | None
+
+
+class SeisletDsdKeywords(ThresholdKeywords, total=False):
+    model: Literal["dsd", "seislet"] | None
+    domain: Literal["data", "seislet"]
+    type: Literal["haar", "linear", "biorthogonal"] | None
+    order: int | None
+    eps: float | None
+    rect1: int | None
+    rect2: int | None
+    p0: float | None
+    dip: ArrayLike | None
+
+
+class SlopeDlKeywords(Keywords, total=False):
+    factor: int
+    atoms: int | None
+    sparsity: int | None
+    niter: int | None
+    training: int | None
+    window: int | Sequence[int] | None
+    pmin: float | None
+    pmax: float | None
+    curvature: bool | None
+
+
+class OtdlKeywords(RefiningKeywords, total=False):
+    model: Literal["tensor", "orthogonal", "ksvd"] | None
+    lambda1: float | None
+    beta: float | None
+    passes: int | None
+    fixed: int | None
+    sparsity: int | None
+
+
+@documented(METHODS["ddtf"], DdtfKeywords)
+def ddtf(data: ArrayLike, **keywords: Unpack[DdtfKeywords]) -> Result:
     """Denoise and interpolate 2D to 5D data with a data-driven tight frame.
 
     References
@@ -80,60 +139,11 @@ def ddtf(
     >>> bool(np.std(filled - clean) < 0.02)
     True
     """
-    return call("ddtf", locals())
+    return call("ddtf", data, keywords)
 
 
-@documented(METHODS["mcddtf"])
-def mcddtf(
-    data: ArrayLike,
-    *,
-    axis: int | str | None = None,
-    mask: ArrayLike | Literal["auto"] | None = None,
-    denoise: bool = False,
-    factor: int | Sequence[int] | None = None,
-    strength: float = 1.0,
-    slowest: float | None = None,
-    fmax: float | None = None,
-    addback: float = 0.0,
-    preset: Literal["best", "fast", "paper"] | None = None,
-    ndim: int | None = None,
-    memsize: int | None = None,
-    noise: ArrayLike | slice | None = None,
-    coords: ArrayLike | None = None,
-    grid: Grid | None = None,
-    dict: Dictionary | str | PathLike[str] | None = None,
-    dictout: str | PathLike[str] | None = None,
-    out: Any | None = None,
-    scheduler: Any | None = None,
-    checkpoint: str | PathLike[str] | None = None,
-    patch: int | Sequence[int] | None = None,
-    step: int | Sequence[int] | None = None,
-    joint: int | None = None,
-    sigma: float | None = None,
-    reject: Literal["common"] | None = None,
-    steepest: float | None = None,
-    fmin: float | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    seed: int = 0,
-    frame: Literal["haar", "spline", "dct"] | None = None,
-    niter: int | None = None,
-    shrink: Literal["soft", "hard"] | None = None,
-    keep: float | None = None,
-    solver: Literal["ist", "pocs"] | None = None,
-    alpha: float | None = None,
-    passes: int | None = None,
-    cycles: int | None = None,
-    select: Literal["montecarlo", "random", "regular", "full"] = "montecarlo",
-    k: float | None = None,
-    percent: float | None = None,
-    d1: float | None = None,
-    o1: float | None = None,
-    threads: int | None = None,
-    holdout: float = 0.0,
-    verb: bool = False,
-    **axes: Unpack[AxisKeywords],
-) -> Result:
+@documented(METHODS["mcddtf"], McddtfKeywords)
+def mcddtf(data: ArrayLike, **keywords: Unpack[McddtfKeywords]) -> Result:
     """Denoise and interpolate 2D to 5D data with a tight frame trained on Monte Carlo selected patches.
 
     References
@@ -153,61 +163,11 @@ def mcddtf(
     >>> bool(np.std(result.data - clean) < 0.08)
     True
     """
-    return call("mcddtf", locals())
+    return call("mcddtf", data, keywords)
 
 
-@documented(METHODS["seisletdsd"])
-def seislet_dsd(
-    data: ArrayLike,
-    *,
-    axis: int | str | None = None,
-    order: int | None = None,
-    mask: ArrayLike | Literal["auto"] | None = None,
-    denoise: bool = False,
-    strength: float = 1.0,
-    slowest: float | None = None,
-    fmax: float | None = None,
-    addback: float = 0.0,
-    preset: Literal["best", "fast", "paper"] | None = None,
-    ndim: int | None = None,
-    memsize: int | None = None,
-    noise: ArrayLike | slice | None = None,
-    coords: ArrayLike | None = None,
-    grid: Grid | None = None,
-    dip: ArrayLike | None = None,
-    dict: Dictionary | str | PathLike[str] | None = None,
-    dictout: str | PathLike[str] | None = None,
-    out: Any | None = None,
-    scheduler: Any | None = None,
-    checkpoint: str | PathLike[str] | None = None,
-    patch: int | Sequence[int] | None = None,
-    step: int | Sequence[int] | None = None,
-    joint: int | None = None,
-    sigma: float | None = None,
-    reject: Literal["common"] | None = None,
-    steepest: float | None = None,
-    fmin: float | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    seed: int = 0,
-    frame: Literal["haar", "spline", "dct"] | None = None,
-    niter: int | None = None,
-    shrink: Literal["soft", "hard"] | None = None,
-    keep: float | None = None,
-    model: Literal["dsd", "seislet"] | None = None,
-    domain: Literal["data", "seislet"] = "data",
-    type: Literal["haar", "linear", "biorthogonal"] | None = None,
-    eps: float | None = None,
-    rect1: int | None = None,
-    rect2: int | None = None,
-    p0: float | None = None,
-    d1: float | None = None,
-    o1: float | None = None,
-    threads: int | None = None,
-    holdout: float = 0.0,
-    verb: bool = False,
-    **axes: Unpack[AxisKeywords],
-) -> Result:
+@documented(METHODS["seisletdsd"], SeisletDsdKeywords)
+def seislet_dsd(data: ArrayLike, **keywords: Unpack[SeisletDsdKeywords]) -> Result:
     """Denoise and interpolate 2D gathers with dictionaries learned in the seislet domain.
 
     References
@@ -227,57 +187,11 @@ def seislet_dsd(
     >>> bool(np.std(result.data - clean) < 0.08)
     True
     """
-    return call("seisletdsd", locals())
+    return call("seisletdsd", data, keywords)
 
 
-@documented(METHODS["slopedl"])
-def slope_dl(
-    data: ArrayLike,
-    *,
-    axis: int | str | None = None,
-    mask: ArrayLike | Literal["auto"] | None = None,
-    denoise: bool = False,
-    factor: int = 1,
-    strength: float = 1.0,
-    slowest: float | None = None,
-    fmax: float | None = None,
-    addback: float = 0.0,
-    preset: Literal["best", "fast", "paper"] | None = None,
-    ndim: int | None = None,
-    memsize: int | None = None,
-    noise: ArrayLike | slice | None = None,
-    coords: ArrayLike | None = None,
-    grid: Grid | None = None,
-    dict: Dictionary | str | PathLike[str] | None = None,
-    dictout: str | PathLike[str] | None = None,
-    out: Any | None = None,
-    scheduler: Any | None = None,
-    checkpoint: str | PathLike[str] | None = None,
-    patch: int | Sequence[int] | None = None,
-    step: int | Sequence[int] | None = None,
-    joint: int | None = None,
-    sigma: float | None = None,
-    reject: Literal["common"] | None = None,
-    steepest: float | None = None,
-    fmin: float | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    seed: int = 0,
-    atoms: int | None = None,
-    sparsity: int | None = None,
-    niter: int | None = None,
-    training: int | None = None,
-    window: int | Sequence[int] | None = None,
-    pmin: float | None = None,
-    pmax: float | None = None,
-    curvature: bool | None = None,
-    d1: float | None = None,
-    o1: float | None = None,
-    threads: int | None = None,
-    holdout: float = 0.0,
-    verb: bool = False,
-    **axes: Unpack[AxisKeywords],
-) -> Result:
+@documented(METHODS["slopedl"], SlopeDlKeywords)
+def slope_dl(data: ArrayLike, **keywords: Unpack[SlopeDlKeywords]) -> Result:
     """Interpolate 2D gathers beyond aliasing, and denoise them, with atoms of known slope.
 
     References
@@ -296,59 +210,11 @@ def slope_dl(
     >>> bool(np.std(finer - clean) < 0.02)
     True
     """
-    return call("slopedl", locals())
+    return call("slopedl", data, keywords)
 
 
-@documented(METHODS["otdl"])
-def otdl(
-    data: ArrayLike,
-    *,
-    axis: int | str | None = None,
-    mask: ArrayLike | Literal["auto"] | None = None,
-    denoise: bool = False,
-    factor: int | Sequence[int] | None = None,
-    strength: float = 1.0,
-    slowest: float | None = None,
-    fmax: float | None = None,
-    addback: float = 0.0,
-    preset: Literal["best", "fast", "paper"] | None = None,
-    ndim: int | None = None,
-    memsize: int | None = None,
-    noise: ArrayLike | slice | None = None,
-    coords: ArrayLike | None = None,
-    grid: Grid | None = None,
-    dict: Dictionary | str | PathLike[str] | None = None,
-    dictout: str | PathLike[str] | None = None,
-    out: Any | None = None,
-    scheduler: Any | None = None,
-    checkpoint: str | PathLike[str] | None = None,
-    patch: int | Sequence[int] | None = None,
-    step: int | Sequence[int] | None = None,
-    joint: int | None = None,
-    sigma: float | None = None,
-    reject: Literal["common"] | None = None,
-    steepest: float | None = None,
-    fmin: float | None = None,
-    tmin: float | None = None,
-    tmax: float | None = None,
-    seed: int = 0,
-    frame: Literal["haar", "spline", "dct"] | None = None,
-    niter: int | None = None,
-    shrink: Literal["soft", "hard"] | None = None,
-    keep: float | None = None,
-    model: Literal["tensor", "orthogonal", "ksvd"] | None = None,
-    lambda1: float | None = None,
-    beta: float | None = None,
-    passes: int | None = None,
-    fixed: int | None = None,
-    sparsity: int | None = None,
-    d1: float | None = None,
-    o1: float | None = None,
-    threads: int | None = None,
-    holdout: float = 0.0,
-    verb: bool = False,
-    **axes: Unpack[AxisKeywords],
-) -> Result:
+@documented(METHODS["otdl"], OtdlKeywords)
+def otdl(data: ArrayLike, **keywords: Unpack[OtdlKeywords]) -> Result:
     """Denoise and interpolate 2D to 5D data with an orthogonal tensor dictionary.
 
     References
@@ -368,4 +234,4 @@ def otdl(
     >>> bool(np.std(result.data - clean) < 0.08)
     True
     """
-    return call("otdl", locals())
+    return call("otdl", data, keywords)

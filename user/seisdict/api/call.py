@@ -32,9 +32,9 @@ from seisdict.survey.volumes import ArrayVolume, Volume
 Group = TypeVar("Group", bound=Declared)
 
 
-def call(name: str, arguments: Mapping[str, Any]) -> Result:
-    """Run the method `name`. `arguments` has every parameter of its function."""
-    method, data, dictout = METHODS[name], arguments["data"], arguments["dictout"]
+def call(name: str, data: Any, keywords: Mapping[str, Any]) -> Result:
+    """Run the method `name`. `keywords` has every keyword of its function."""
+    method, arguments, dictout = METHODS[name], {"data": data, **keywords}, keywords["dictout"]
     options, running = _group(method.options, arguments), _group(Running, arguments)
     grid, sampling = _grid(arguments), _group(SampleInterval, arguments)
     if dictout is not None and not os.access(os.path.dirname(os.path.abspath(dictout)), os.W_OK):
@@ -89,10 +89,10 @@ def _group(group: type[Group], arguments: Mapping[str, Any]) -> Group:
 
 def _grid(arguments: Mapping[str, Any]) -> OutputGrid:
     """From grid=, or from n2=, o2=, d2= and the rest."""
-    grid, named = arguments["grid"], arguments["axes"]
+    grid, named = arguments["grid"], _group(OutputGrid, arguments)
     if grid is None:
-        return OutputGrid(**named)
-    if any(value is not None for value in named.values()):
+        return named
+    if named.given():
         raise SeisdictError("grid= and n2=, o2=, d2= ... give the same grid; use one of the two")
     axes = np.atleast_2d(np.array(grid, object))
     if axes.shape[1:] != (3,) or len(axes) > MOST_COORDINATES:

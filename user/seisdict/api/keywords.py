@@ -2,36 +2,18 @@
 
 import difflib
 import functools
-import inspect
-import textwrap
 from collections.abc import Callable, Sequence
-from typing import Any, TypedDict, TypeVar, cast
+from inspect import Parameter, Signature, getdoc
+from typing import Any, TypeVar, cast
 
 from seisdict.methods.catalogue import Method
-from seisdict.options.output_grid import OutputGrid
+from seisdict.options.common import FIRST
 from seisdict.options.running import Running, SampleInterval
 from seisdict.pipeline.gather import Result
 
 Function = TypeVar("Function", bound=Callable[..., Result])
 Nodes = tuple[int | None, float | None, float | None]  # count, first and interval
 Grid = Nodes | Sequence[Nodes]
-
-
-class AxisKeywords(TypedDict, total=False):
-    """The grid by Madagascar's names."""
-
-    n2: int | None
-    o2: float | None
-    d2: float | None
-    n3: int | None
-    o3: float | None
-    d3: float | None
-    n4: int | None
-    o4: float | None
-    d4: float | None
-    n5: int | None
-    o5: float | None
-    d5: float | None
 
 
 # What differs from the programs' help: files are objects here, and time is last in an array.
@@ -65,31 +47,36 @@ Result
 References"""
 
 
-def documented(method: Method) -> Callable[[Function], Function]:
-    """List the keywords in the docstring, and name the nearest to a misspelt one."""
+def documented(method: Method, keywords: type) -> Callable[[Function], Function]:
+    """Spell out `keywords`, a TypedDict, in the signature and the docstring, and give them their defaults."""
     declared = method.options.parameters() | SampleInterval.parameters() | Running.parameters()
     meanings = {name: each.help for name, each in declared.items()} | IN_PYTHON
+    types = {name: each.__forward_arg__ for name, each in keywords.__annotations__.items()}
+    shown = dict.fromkeys(name for name in ("axis", *FIRST, *IN_PYTHON, *declared) if name in types)
+    defaults = {name: declared[name].default if name in declared else None for name in types}
+    parameters = [
+        Parameter("data", Parameter.POSITIONAL_OR_KEYWORD, annotation="ArrayLike"),
+        *(Parameter(x, Parameter.KEYWORD_ONLY, default=defaults[x], annotation=types[x]) for x in shown),
+        Parameter("axes", Parameter.VAR_KEYWORD, annotation="float"),
+    ]
 
     def decorate(function: Function) -> Function:
-        parameters = inspect.signature(function).parameters
-        names = [*list(parameters)[:-1], *OutputGrid.parameters()]
-
         @functools.wraps(function)
-        def checked(*args: Any, **keywords: Any) -> Result:
-            for name in keywords.keys() - names:
-                hints = (f"; did you mean {near!r}?" for near in difflib.get_close_matches(name, names, 1))
+        def checked(*args: Any, **given: Any) -> Result:
+            for name in given.keys() - {"data", *types}:
+                hints = (f"; did you mean {near!r}?" for near in difflib.get_close_matches(name, types, 1))
                 raise TypeError(f"unexpected keyword argument {name!r}{''.join(hints)}")
-            return function(*args, **keywords)
+            return function(*args, **defaults | given)
 
-        entries = "\n".join(_entry(each, meanings[name]) for name, each in parameters.items())
-        text = inspect.getdoc(function) or ""
-        checked.__doc__ = text.replace("References", SECTIONS.format(entries=entries))
+        entries = "\n".join(_entry(each, meanings[each.name]) for each in parameters)
+        checked.__doc__ = (getdoc(function) or "").replace("References", SECTIONS.format(entries=entries))
+        vars(checked)["__signature__"] = Signature(parameters, return_annotation=Result)
         return cast(Function, checked)
 
     return decorate
 
 
-def _entry(parameter: inspect.Parameter, meaning: str) -> str:
+def _entry(parameter: Parameter, meaning: str) -> str:
     default = "" if parameter.default in (None, parameter.empty) else f", default {parameter.default!r}"
     name = "**" * (parameter.kind is parameter.VAR_KEYWORD) + parameter.name
-    return f"{name} : {parameter.annotation}{default}\n{textwrap.indent(meaning, '    ')}"
+    return f"{name} : {parameter.annotation}{default}\n    {meaning}"

@@ -9,6 +9,11 @@ from seisdict.options.declare import Declared, option
 
 MOST_AXES = 9  # of an RSF file: Madagascar's own limit
 LIMITS = ("fmin", "fmax", "tmin", "tmax", "addback")  # on what is removed; survey/ applies them
+# The parameters that matter most, of any program or command. Help lists them first.
+FIRST = (
+    *("gather", "order", "qc", "keys", "bin", "mask", "denoise", "factor", "residual", "strength", "slowest"),
+    *("fmax", "addback", "preset", "ndim", "head", "memsize", "method"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)

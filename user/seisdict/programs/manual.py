@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from seisdict import __version__
 from seisdict.methods.catalogue import Method, Program
 from seisdict.options import deblend
-from seisdict.options.common import LIMITS
+from seisdict.options.common import FIRST, LIMITS
 from seisdict.options.declare import Declared, Parameter
 from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
@@ -28,12 +28,8 @@ No parameter is needed: the noise level is estimated and the dictionary is learn
 With mask= the missing traces are filled and the recorded ones are kept, unless denoise=y.
 Without it, dead traces and mutes stay zero."""
 
-# A long page lists these first, as far as it has them, up to ten.
-FIRST = (
-    *("gather", "order", "qc", "keys", "bin", "mask", "denoise", "factor", "residual", "strength", "slowest"),
-    *("fmax", "addback", "preset", "ndim", "head", "memsize", "method"),
-)
-# Then the rest by subject. What is in none of these belongs to the method, or to the command itself.
+# A long page lists ten of FIRST, then the rest by subject.
+# What is in none of these belongs to the method, or to the command itself.
 SUBJECTS = {
     "What is noise": ("sigma", "strength", "noise", "reject", "steepest", "slowest"),
     "What may change": LIMITS,

@@ -44,7 +44,7 @@ from seisdict.survey.run import run_survey
 from seisdict.survey.volumes import ArrayVolume, DiskVolume, Volume
 
 HEADERS_SHARE = 0.02  # of the time of a run, for each pass over the file that only reads or copies
-TRACES_WEIGHED = 2000  # spread over the file, to tell how much energy was removed
+TRACES_WEIGHED = 500  # spread over the file, to tell how much energy was removed
 log = logging.getLogger(__name__)
 
 
