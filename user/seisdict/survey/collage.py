@@ -21,7 +21,8 @@ def collage(inputs: Inputs, halo: Shape, capacity: int, loudest: Shape, seed: in
     layout, samples = inputs.layout, min(capacity, MOST_COLLAGE_SAMPLES)
     size = (1,) * len(layout.gathers) + _block_shape(layout.gather, halo, samples // BLOCKS)
     counts = [n // each for n, each in zip(layout.shape, size, strict=True)]
-    first = len(layout.gathers)
+    along = int(layout.joint == layout.together)  # the first axis that holds no channels
+    first = len(layout.gathers) + along
     wanted = max(1, samples // (math.prod(size) // size[first] * (size[first] + 1)))
     if layout.together == 1:
         wanted = 1  # lone traces laid side by side would become a section
@@ -42,9 +43,9 @@ def collage(inputs: Inputs, halo: Shape, capacity: int, loudest: Shape, seed: in
     known = [np.broadcast_to(b.known, b.data.shape) for b in blocks if b.known is not None]
     dips = [b.dip for b in blocks if b.dip is not None]
     return Block(
-        _joined([b.data for b in blocks], 0),
-        _joined(known, True) if known else None,
-        _joined(dips, 0) if dips else None,
+        _joined([b.data for b in blocks], 0, along),
+        _joined(known, True, along) if known else None,
+        _joined(dips, 0, along) if dips else None,
     )
 
 
@@ -70,6 +71,6 @@ def _box(starts: list[int], size: Shape) -> Box:
     return tuple(slice(start, start + each) for start, each in zip(starts, size, strict=True))
 
 
-def _joined(parts: list[Array], between: float) -> Array:
-    gap = np.full_like(parts[0][:1], between)
-    return np.concatenate([each for part in parts for each in (gap, part)][1:])
+def _joined(parts: list[Array], between: float, axis: int) -> Array:
+    gap = np.full_like(parts[0].take([0], axis), between)
+    return np.concatenate([each for part in parts for each in (gap, part)][1:], axis)

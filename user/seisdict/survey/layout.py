@@ -18,6 +18,7 @@ class Layout:
     kept: tuple[int, ...]  # the axes of `given` that count
     together: int  # how many of those, from the last, make a gather
     factors: Shape  # output intervals for each input interval, on each axis of `given`
+    joint: int | None = None  # the number that `joint=` has among the kept axes
 
     @classmethod
     def of(cls, method: Method, shape: Shape, options: Options) -> "Layout":
@@ -27,14 +28,18 @@ class Layout:
         if refines:  # traces of one sample are still the traces to refine
             kept = tuple(sorted({*kept, len(shape) - 1}))
         together = min(options.ndim or method.most_axes, len(kept))
-        if together > method.most_axes:
+        if together - bool(options.joint) > method.most_axes:
             raise SeisdictError(
                 f"ndim={options.ndim} is too many: {method.program} treats at most "
                 f"{method.most_axes} axes together"
             )
+        joint = options.joint and _joint_axis(shape, kept, options.joint, together)
+        if joint and (options.ndim is None or options.ndim < joint):
+            together = min(together + 1, len(kept))
         if refines and together == 1 < len(kept):
             raise SeisdictError("factor= adds traces between neighbours, so it needs ndim=2")
-        return cls(tuple(shape), kept, together, _factors(shape, kept[-together:-1], options))
+        across = tuple(axis for axis in kept[-together:-1] if len(shape) - axis != options.joint)
+        return cls(tuple(shape), kept, together, _factors(shape, across, options), joint)
 
     @classmethod
     def whole(cls, shape: Shape) -> "Layout":
@@ -77,6 +82,19 @@ class Layout:
         """`shape`, which has the user's axes, on ours. A gather of one trace gets a trace axis."""
         sizes = tuple(shape[axis] for axis in self.kept)
         return sizes if self.together > 1 else (*sizes[:-1], 1, sizes[-1])
+
+
+def _joint_axis(shape: Shape, kept: tuple[int, ...], number: int, together: int) -> int:
+    if len(shape) - number not in kept or len(kept) < 3:
+        raise SeisdictError(
+            f"joint={number} must be an axis with two or more gathers, but the data are {sizes(shape)}"
+        )
+    joint = len(kept) - kept.index(len(shape) - number)
+    if joint > together + 1 or together == 1:
+        raise SeisdictError(
+            f"joint={number} lies beyond the {together} axes of a gather; transpose it to follow them"
+        )
+    return joint
 
 
 def _factors(shape: Shape, trace_axes: tuple[int, ...], options: Options) -> Shape:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,11 +17,13 @@ from seisdict.pipeline.gather import Result
 from seisdict.pipeline.mutes import muted
 from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.inputs import Block
+from seisdict.survey.joint import recover_jointly
 from seisdict.survey.layout import refined_shape
 from seisdict.survey.noise_record import unlike
 from seisdict.survey.volumes import Box
 
 LEAST_HALO = 4  # recorded traces, the fewest from which a slope and a curvature can be told
+JOINT_BYTES = 60  # a sample: the channels as recovered alone, their components, and the fit between those
 LARGEST_REGION = 4  # times the usual, so that halos of recorded traces do not outweigh a refined region
 
 
@@ -33,6 +36,11 @@ def recover_refined(
     method: Method, block: Block, options: Options, factors: Shape, dictionary: Dictionary | None
 ) -> Result:
     """`flow.recover`, with `factors` output intervals for each interval of the block."""
+    if options.joint:
+        axis, single = block.data.ndim - options.joint, replace(options, joint=None, denoise=True)
+        factors = _without(factors, axis)
+        one = partial(recover_refined, method, options=single, factors=factors, dictionary=dictionary)
+        return recover_jointly(block, axis, one, lattice(factors), options.denoise)
     mute = None
     if _refines_itself(options):
         assert isinstance(options, SlopeDlOptions)
@@ -60,6 +68,12 @@ def refined_footprint(
     method: Method, shape: Shape, options: Options, factors: Shape, filling: bool
 ) -> Footprint:
     """What the method needs, in samples of the input."""
+    if options.joint:
+        axis, single = len(shape) - options.joint, replace(options, joint=None)
+        one = refined_footprint(method, _without(shape, axis), single, _without(factors, axis), filling)
+        halo = (*one.halo[:axis], shape[axis], *one.halo[axis:])  # as long as its axis, which so stays whole
+        cost = one.bytes_per_sample / shape[axis] + JOINT_BYTES * math.prod(factors)
+        return Footprint(halo, cost, regional=one.regional, region=one.region and shape[axis] * one.region)
     if _refines_itself(options) or max(factors) == 1:
         return method.load().footprint(shape, options, filling)
     fine: Footprint = method.load().footprint(refined_shape(shape, factors), _without_factor(options), True)
@@ -70,6 +84,10 @@ def refined_footprint(
         bytes_per_sample=(fine.bytes_per_sample + 8) * gain,  # 8 for the fine grid and its mask
         region=fine.region and fine.region * min(gain, LARGEST_REGION),
     )
+
+
+def _without(values: Shape, axis: int) -> Shape:
+    return values[:axis] + values[axis + 1 :]
 
 
 def _refines_itself(options: Options) -> bool:
