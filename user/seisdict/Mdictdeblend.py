@@ -12,10 +12,10 @@ List the shots in their order along the line. The output blends back to the reco
 # par.string("times")  # input file: the firing time of each shot, in the units of axis 1
 # par.string("residual")  # output file: also write the records as cut at the firing times, minus the output
 # par.string("io", "auto")  # [auto,m8r,builtin] how RSF is read and written
-# par.int("nt")  # [from 2] samples in the record of a shot; absent if the input is cut
 # par.int("ndim", 3)  # [2 to 3] 2 treats each receiver alone, and 3 with its neighbours
 # par.bool("denoise", n)  # [y/n] also remove random noise
 # par.float("sigma")  # [from 0] standard deviation of the noise; estimated if absent
+# par.int("nt")  # [from 2] samples in the record of a shot; absent if the input is cut
 # par.int("threads")  # [1 to 4096] threads; default OMP_NUM_THREADS, else the cores allowed
 # par.int("memsize")  # [from 1] memory for samples in megabytes; default RSFMEMSIZE
 # par.string("scheduler")  # Dask scheduler: its address, its file, or local to start one

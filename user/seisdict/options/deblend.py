@@ -14,8 +14,7 @@ List the shots in their order along the line. The output blends back to the reco
 
 
 @dataclass(frozen=True, kw_only=True)
-class DeblendOptions(Declared):
-    nt: int | None = option("int", "samples in the record of a shot; absent if the input is cut", low=2)
+class Separation(Declared):
     ndim: int = option("int", "2 treats each receiver alone, and 3 with its neighbours", 3, low=2, high=3)
     denoise: bool = option("bool", "also remove random noise", False)
     sigma: float | None = option("float", "standard deviation of the noise; estimated if absent", low=0)
@@ -24,6 +23,19 @@ class DeblendOptions(Declared):
         super().__post_init__()
         if self.sigma is not None and not self.denoise:
             warn_of_no_effect("sigma", "the noise is kept; add denoise=y")
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeblendOptions(Separation):
+    nt: int | None = option("int", "samples in the record of a shot; absent if the input is cut", low=2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class SegyDeblending(Declared):
+    times: Any = option("input", "firing times in seconds, by rising shot number; text, .npy or RSF")
+    gather: str = option("text", "the header keys that tell receivers apart", "tracf")
+    order: str = option("text", "the header key that numbers the shots along the line", "fldr")
+    residual: Any = option("output", "also write input minus output")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ from seisdict.programs.manual import help_page
 COMMANDS = {
     "denoise": ("processing", "denoise_main", "Denoise a SEG-Y file, gather by gather"),
     "fill": ("processing", "fill_main", "Interpolate or regularise a SEG-Y file"),
+    "deblend": ("deblend_segy", "main", "Separate blended shots in a SEG-Y file"),
     "demo": ("demo", "main", "Recover a noisy, gappy gather and draw the result"),
     "install": ("install", "main", "Register the programs with Madagascar, or undo that"),
     "compile": ("compile", "main", "Compile the kernels now, so that no run has to"),

@@ -18,7 +18,7 @@ from pathlib import Path
 from seisdict import __version__
 from seisdict.base.errors import SeisdictError
 from seisdict.files.places import explained, private_folder
-from seisdict.methods.catalogue import METHODS, Method
+from seisdict.methods.catalogue import PROGRAMS, Program
 from seisdict.options.declare import Declared, option
 from seisdict.programs import manual
 from seisdict.programs.arguments import CommandLine
@@ -64,7 +64,7 @@ def main(arguments: list[str]) -> None:
         for package in () if options.undo else packages:
             _check_registered(package)
         rollback.pop_all()
-    programs = ", ".join(method.program for method in METHODS.values())
+    programs = ", ".join(each.program for each in PROGRAMS.values())
     print(f"{programs} are {'not registered' if options.undo else 'registered'} with Madagascar in {root}")
     if options.compile and not options.undo:
         compile_kernels()
@@ -86,11 +86,11 @@ def _packages_of(root: Path) -> list[Path]:
 
 def _installation(root: Path, packages: list[Path]) -> Contents:
     contents: Contents = {}
-    for method in METHODS.values():
-        path = root / "bin" / method.program
+    for each in PROGRAMS.values():
+        path = root / "bin" / each.program
         there = _content(path)
         if there is None or MARK in there:
-            contents[path] = _launcher(method)
+            contents[path] = _launcher(each)
         elif b"seisdict" not in there:  # else pip put it there, and it stays pip's
             raise SeisdictError(f"{path} is another program of the same name; move it away first")
     for package in packages:
@@ -109,31 +109,31 @@ def _removal(root: Path, packages: list[Path]) -> Contents:
     modules = [package / "sfseisdict.py" for package in packages]
     ours = [path for path in modules if MARK in (_content(path) or b"")]
     caches = [cache for path in ours for cache in path.parent.glob("__pycache__/sfseisdict.*.pyc")]
-    launchers = [root / "bin" / method.program for method in METHODS.values()]
+    launchers = [root / "bin" / each.program for each in PROGRAMS.values()]
     ours += [path for path in launchers if MARK in (_content(path) or b"")]
     restored: Contents = {table: table.read_bytes().replace(GUARDED_IMPORT, b"") for table in tables}
     return restored | dict.fromkeys(ours + caches)
 
 
-def _launcher(method: Method) -> bytes:
+def _launcher(each: Program) -> bytes:
     """It names this Python, since a flow's PATH may not. The version makes flows rebuild after an upgrade."""
-    command = shlex.join(command_for(method.name))
+    command = shlex.join(command_for(each.name))
     return b"#!/bin/sh\n" + MARK + os.fsencode(f', version {__version__}\nexec {command} "$@"\n')
 
 
 def _documentation() -> bytes:
     lines = ["import rsf.doc"]
-    for method in METHODS.values():
-        identity = (method.program, f"user/seisdict/M{method.name}.py", method.summary)
+    for each in PROGRAMS.values():
+        identity = (each.program, f"user/seisdict/M{each.name}.py", each.summary)
         lines += [
             "",
             f"program = rsf.doc.rsfprog{identity!a}",
-            f"program.synopsis({manual.synopsis_of(method)!a}, {manual.COMMENTS!a})",
+            f"program.synopsis({manual.synopsis_of(each)!a}, {manual.comments_of(each)!a})",
             f"program.version({f'seisdict {__version__}'!a})",
         ]
-        for name, parameter in manual.parameters_of(method).items():
+        for name, parameter in manual.parameters_of(each).items():
             lines.append(f"program.par({name!a}, rsf.doc.rsfpar{manual.sfdoc_fields(parameter)!a})")
-        lines.append(f"rsf.doc.progs[{method.program!a}] = program")
+        lines.append(f"rsf.doc.progs[{each.program!a}] = program")
     return MARK + "\n".join(["", *lines, ""]).encode()
 
 
@@ -143,7 +143,7 @@ def _check_registered(package: Path) -> None:
         "import sys; sys.path.insert(0, sys.argv[1]); import rsf.prog, rsf.sfseisdict, rsf.doc; "
         "[rsf.doc.progs[name] for name in sys.argv[2:]]"
     )
-    programs = [method.program for method in METHODS.values()]
+    programs = [each.program for each in PROGRAMS.values()]
     command = [sys.executable, "-B", "-P", "-c", script, str(package.parent), *programs]
     done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if done.returncode:

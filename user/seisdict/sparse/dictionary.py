@@ -1,13 +1,14 @@
 """A dictionary as users hold it: plain arrays that can be saved, shown and used again."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisdict.base.arrays import Array
+from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
 from seisdict.sparse.kinds import fault_in
 
@@ -36,6 +37,18 @@ class Dictionary:
         object.__setattr__(self, "atoms", _as_samples("atoms", self.atoms))
         object.__setattr__(self, "arrays", {name: _as_samples(name, a) for name, a in self.arrays.items()})
 
+    def operator(self, shape: Sequence[int]) -> Any:
+        """A SciPy LinearOperator on flat arrays of `shape`: it analyses, and its adjoint `.H` synthesises.
+
+        The frame is tight, so `frame.H @ (frame @ x)` is x. Its patches overlap by half. Atoms that are not
+        orthogonal give way to the nearest tight frame, and what they do not span follows them as samples.
+        """
+        from seisdict.sparse.frame import frame_operator
+
+        shape = as_shape(shape)
+        self.check_fits((self.kind,), shape)
+        return frame_operator(self.kind, self.atoms, self.arrays, shape)
+
     def check_fits(self, kinds: tuple[str, ...], shape: tuple[int, ...]) -> None:
         """Refuse a dictionary of another method, a malformed one, or one too large for data of `shape`.
 
@@ -52,6 +65,13 @@ class Dictionary:
             raise SeisdictError(f"dict= has {sizes[0]} patches, which do not fit {sizes[1]} data; learn anew")
         if fault := fault_in(self.kind, self.atoms, self.arrays):
             raise SeisdictError(f"dict= {fault}; learn anew")
+
+
+def as_shape(shape: Any) -> Shape:
+    sizes = np.atleast_1d(shape)
+    if sizes.dtype.kind not in "iu" or sizes.ndim != 1 or (sizes < 1).any():
+        raise SeisdictError(f"shape={shape} must be positive whole numbers, time last")
+    return tuple(sizes.tolist())
 
 
 def _as_samples(name: str, values: ArrayLike) -> Array:

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
+from seisdict.base.forking import cached_property
 from seisdict.base.kernels import kernel
 from seisdict.base.progress import steps
 from seisdict.patches.rows import Patches, block_length

@@ -1,0 +1,1 @@
+"""Any linear problem, data = A (signal) + noise: one loop, the priors that it calls, and blending."""
