@@ -84,7 +84,7 @@ def copy_of_madagascar(root):
     given = Path(os.environ["RSFROOT"])
     (root / "bin").mkdir(parents=True)
     for program in (given / "bin").iterdir():
-        if not re.fullmatch("sf((mc)?ddtf|seisletdsd|slopedl|otdl)", program.name):
+        if not re.fullmatch("sf((mc)?ddtf|seisletdsd|slopedl|otdl|dictdeblend)", program.name):
             (root / "bin" / program.name).symlink_to(program)
     modules = next(given.glob("**/rsf/prog.py")).parents[1]
     packages = root / "lib" / "python3" / "site-packages"

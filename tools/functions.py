@@ -98,6 +98,7 @@ OBJECTS = {
     "grid": "Grid",
     "dict": f"Dictionary | {PATH}",
     "dictout": PATH,
+    "noiseout": "bool",
     "out": "Any",
     "scheduler": "Any",
     "checkpoint": PATH,

@@ -326,3 +326,17 @@ def test_head_reads_what_sfsegyread_is_still_writing_upstream(tmp_path):
     done = run(["sh", "-c", flow, "sh", *command_for("ddtf"), *arguments], tmp_path)
     assert done.returncode == 0, done.stderr
     np.testing.assert_allclose(read_rsf("clean.rsf")[0], expected, atol=1e-4)
+
+
+def test_noiseout_is_the_noise_rms_in_every_route(tmp_path):
+    noise = np.random.default_rng(2).standard_normal((96, 50), "f4") * np.repeat([0.1, 0.4], 48)[:, None]
+    shots = wavelets(96) + noise.astype("f4")
+    denoised(segy(shots, WORDS), "noiseout=n.sgy", quick=["preset=fast"])
+    level = rows_of("n.sgy")[1]
+    np.testing.assert_allclose(np.median(level.reshape(2, -1), axis=1), [0.1, 0.4], rtol=0.25)
+    gathers = shots.reshape(6, 16, 50)
+    result = seisdict.mcddtf(gathers.T, axis=0, preset="fast", ndim=2, noiseout=True)
+    assert result.noise_level.shape == (50, 16, 6)
+    arguments = [*command_for("mcddtf"), "preset=fast", "ndim=2", "noiseout=n.rsf"]
+    assert run(arguments, tmp_path, embedded(gathers)).returncode == 0
+    np.testing.assert_array_equal(read_rsf("n.rsf")[0].ravel(), level.ravel())

@@ -42,6 +42,7 @@ Without it, dead traces and mutes stay zero.
 # par.string("dict")  # input file: saved dictionary to use in place of learning
 # par.string("dictout")  # output file: save the learned dictionary
 # par.string("residual")  # output file: also write input minus output
+# par.string("noiseout")  # output file: also write the noise RMS, for each trace and time
 # par.string("error")  # output file: also write the expected RMS error of each interpolated trace
 # par.string("io", "auto")  # [auto,m8r,builtin] how RSF is read and written
 # par.string("gather")  # header keys that make a gather, as fldr or cdp; default the files sorting

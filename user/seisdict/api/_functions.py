@@ -60,6 +60,7 @@ class Keywords(TypedDict, total=False):
     grid: Grid | None
     dict: Dictionary | str | PathLike[str] | None
     dictout: str | PathLike[str] | None
+    noiseout: bool | None
     out: Any | None
 
 

@@ -4,6 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -67,6 +68,8 @@ def call(name: str, data: Any, keywords: Mapping[str, Any]) -> Result:
     output = np.zeros(shape, np.float32) if out is None else as_output(out, shape, inputs)
     error = np.zeros((*layout.refined[:-1], 1), np.float32) if given.makes_traces(options) else None
     outputs = Outputs(time.volume(output), error=None if error is None else ArrayVolume(error))
+    level = np.zeros(shape, np.float32) if arguments["noiseout"] else None
+    outputs = replace(outputs, noise_level=None if level is None else time.volume(level))
     summary = run_survey(method, given, outputs, options, running, want_dictionary=dictout is not None)
     if dictout is not None:
         _save(dictout, summary)
@@ -79,7 +82,7 @@ def call(name: str, data: Any, keywords: Mapping[str, Any]) -> Result:
         output = labelled.like(data, output, time.index, coordinates.axes if coordinates else None)
     errors = error[..., 0] if error is not None and summary.has_errors else None
     return Result(
-        output if out is None else out, summary.dictionary, summary.sigma, summary.holdout_snr, errors
+        output if out is None else out, summary.dictionary, summary.sigma, summary.holdout_snr, errors, level
     )
 
 

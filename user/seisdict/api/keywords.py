@@ -27,6 +27,7 @@ IN_PYTHON = {
     "dip": "local slopes in samples a trace, in the data's shape; estimated if absent",
     "dict": "dictionary to use in place of learning, or the path of a saved one",
     "dictout": "save the learned dictionary",
+    "noiseout": "also return the noise RMS of each trace and time, as noise_level",
     "out": "an array, memmap, or HDF5 or Zarr dataset that takes the result a tile at a time",
     "ndim": "trailing axes treated together, time among them; the leading ones are separate gathers",
     "scheduler": 'a Dask client, a scheduler\'s address or file, or "local" to start one',

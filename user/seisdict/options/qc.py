@@ -13,6 +13,7 @@ class QcOptions(Declared):
     picture: str = option("output", "the picture: .png, .pdf or .svg", "qc.png")
     truth: Any = option("input", "the true answer, to report the SNR")
     mask: Any = option("input", "non-zero where recorded; default: every trace of BEFORE that is not zero")
+    noiseout: Any = option("input", "the noise RMS that noiseout= wrote, to be drawn")
     dict: Any = option("input", "saved dictionary whose atoms are drawn")
     at: tuple[int, ...] | None = option(
         "ints", "sample that the slices pass through, axis 1 first, from 0; default the middle", low=0

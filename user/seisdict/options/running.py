@@ -23,6 +23,7 @@ class Files(Declared):
     dict: Any = option("input", "saved dictionary to use in place of learning")
     dictout: Any = option("output", "save the learned dictionary")
     residual: Any = option("output", "also write input minus output")
+    noiseout: Any = option("output", "also write the noise RMS, for each trace and time")
     error: Any = option("output", "also write the expected RMS error of each interpolated trace")
     io: str = option("choice", "how RSF is read and written", "auto", choices=("auto", "m8r", "builtin"))
 

@@ -121,6 +121,7 @@ class Processing(Declared):
     )
     residual: Any = option("output", "also write input minus output, with the input's headers")
     qc: Any = option("output", "also draw input, output and residual: .png, .pdf or .svg")
+    noiseout: Any = option("output", "also write the noise RMS of each trace and time, as SEG-Y")
     noise: Any = option("input", "SEG-Y or RSF of noise alone; or FROM:TO, times that hold no signal")
     dict: Any = option("input", "saved dictionary to use in place of learning")
     dictout: Any = option("output", "save the learned dictionary")

@@ -48,6 +48,7 @@ class Result:
     sigma: float
     holdout_snr: float | None = None
     error: Array | None = None
+    noise_level: Array | None = None
 
 
 def noise_of(gather: Gather, options: Options) -> Noise:

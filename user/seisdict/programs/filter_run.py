@@ -61,9 +61,12 @@ def run_request(request: Request) -> None:
             options = header_axes.in_samples(request.options, layout, header, spacings)
             request = replace(request, options=options)
         given = request.files
-        names = _named("out", residual=given.residual, error=given.error, dictout=given.dictout)
+        names = _named(
+            "out", **{tag: getattr(given, tag) for tag in ("residual", "error", "noiseout", "dictout")}
+        )
         outputs = open_outputs(names, inputs, method.program, request.datapath, request.out, files)
-        possible = {"residual": header.shape, "error": (*layout.refined[:-1], 1), "out": layout.refined}
+        possible = {"residual": header.shape, "error": (*layout.refined[:-1], 1)}
+        possible |= dict.fromkeys(("noiseout", "out"), layout.refined)
         shapes = {tag: shape for tag, shape in possible.items() if tag in outputs}
         if request.dry_run:
             for tag, shape in shapes.items():
@@ -171,7 +174,7 @@ def _compute(
         summary = run_survey(
             request.method,
             given,
-            Outputs(volumes["out"], volumes.get("residual"), volumes.get("error")),
+            Outputs(volumes["out"], *map(volumes.get, ("residual", "error", "noiseout"))),
             request.options,
             running,
             want_dictionary="dictout" in outputs,

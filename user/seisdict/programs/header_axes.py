@@ -15,7 +15,7 @@ from seisdict.options.common import LIMITS, Options
 from seisdict.options.segy import NO_UNIT
 from seisdict.survey.controls import with_limits_in_samples
 from seisdict.survey.coordinates import NodeAxis
-from seisdict.survey.given import counts_traces, no_distance, with_slope_limit
+from seisdict.survey.given import ACROSS_TRACES, counts_traces, no_distance, with_slope_limit
 from seisdict.survey.layout import Layout, longer_axes
 
 SAME_INTERVAL = 0.01  # relative: more than the rounding of a header, less than any resampling
@@ -41,7 +41,7 @@ def in_samples(
             raise no_distance(header.axis(number).label)
         return spacings[number - 2]
 
-    if not options.given(("slowest", *LIMITS)):
+    if not options.given((*ACROSS_TRACES, *LIMITS)):
         return options
     time = header.axis(1)
     options = with_limits_in_samples(options, time.n, time.o, step(1), time.unit)

@@ -1,11 +1,9 @@
 """seisdict denoise and seisdict fill: read the command line, and only then load what the work needs."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from seisdict.base.errors import SeisdictError
-from seisdict.methods.catalogue import METHODS, Method
-from seisdict.options.common import Options
+from seisdict.methods.catalogue import METHODS
 from seisdict.options.ddtf import McddtfOptions
 from seisdict.options.declare import Declared
 from seisdict.options.running import Running
@@ -15,6 +13,7 @@ from seisdict.programs.console import be_verbose
 from seisdict.programs.filters import prepare_process
 from seisdict.programs.manual import SUBJECTS, help_page
 from seisdict.programs.qc import require_picture_name
+from seisdict.programs.request import SegyRequest
 from seisdict.programs.segy import warn_of_idle
 
 DENOISE = """\
@@ -26,18 +25,6 @@ Dead and missing traces are interpolated, and recorded ones are kept unless deno
 places in the file's sorting, with headers from their neighbours. factor= adds traces between the others.
 With bin=, the traces are regularised from their true coordinates, and OUT is a new survey."""
 METHOD = "\nThe parameters of method=mcddtf are listed; for another's own, see sfotdl --help and the like."
-
-
-@dataclass(frozen=True)
-class SegyRequest:
-    program: str
-    source: str
-    target: Path
-    method: Method
-    options: Options
-    sorting: Sorting
-    files: Processing
-    running: Running
 
 
 def denoise_main(arguments: list[str]) -> None:
@@ -54,6 +41,8 @@ def fill_main(arguments: list[str]) -> None:
     line = CommandLine(arguments)
     if request := _request("fill", line, "Interpolate or regularise a SEG-Y file", FILL, Importing):
         importing = line.take(Importing)
+        if request.files.noiseout is not None:
+            raise SeisdictError("noiseout= is for seisdict denoise and the five programs")
         if request.sorting.given() and (importing.keys or importing.bin):
             raise SeisdictError("keys= and bin= name a grid, in place of gather= and order=; give one kind")
         if importing.bin is not None and (clashes := request.files.given(("residual", "qc"))):
@@ -72,7 +61,9 @@ def _request(
     synopsis = f"{program} IN.sgy OUT.sgy [key=value ...]"
     if line.asks_for_help():
         groups = (Processing, Sorting, McddtfOptions, own, Running)
-        unused = (*SUBJECTS["Interpolation"], *McddtfOptions.FILLING_ONLY) if name == "denoise" else ()
+        unused = (
+            (*SUBJECTS["Interpolation"], *McddtfOptions.FILLING_ONLY) if name == "denoise" else ["noiseout"]
+        )
         listed = {
             key: each for group in groups for key, each in group.parameters().items() if key not in unused
         }
@@ -86,10 +77,10 @@ def _request(
     if len(line.words) != 2:
         raise SeisdictError(f"give one input and one output: {synopsis}")
     source, target = line.words
-    outputs = [each for each in (target, files.residual, files.qc, files.dictout) if each]
+    outputs = [each for each in (target, files.residual, files.noiseout, files.qc, files.dictout) if each]
     if len({Path(each).resolve() for each in outputs}) < len(outputs):
         raise SeisdictError("two outputs have one name; give each its own")
-    for each in filter(None, (target, files.residual)):
+    for each in filter(None, (target, files.residual, files.noiseout)):
         if each.lower().endswith(".rsf"):
             raise SeisdictError(f"{each} would hold SEG-Y; for RSF, use from-segy and {method.program}")
     if files.qc is not None:

@@ -53,6 +53,8 @@ def main(arguments: list[str]) -> None:
     if not command and planting != PlantOptions():
         raise SeisdictError(f"planted reflections need a program to try: {TRY}")
     require_picture_name("picture", options.picture)
+    if options.noiseout and options.dict:
+        warn_of_no_effect("dict", "the noise RMS is drawn in place of the atoms")
     if options.gain == 1:
         raise SeisdictError("gain= is the length of a window in samples; give 0 for none, or such as 100")
     _check(line.words, command, options, planting, sorting)
@@ -88,11 +90,13 @@ def _check(
         if not isinstance(first, SortedFile):
             for name in sorting.given():
                 warn_of_no_effect(name, "RSF has no trace headers")
-        mask = truth = None
+        mask = None
         if options.mask not in (None, "auto"):
             mask = open_table(options.mask, "mask=", math.prod(first.header.shape[:-1]), 1, files).volume()
-        if options.truth is not None:
-            truth = open_traces(options.truth, "truth=", sorting, files).volume()
+        truth, level = (
+            name and open_traces(name, role, sorting, files).volume()
+            for role, name in (("truth=", options.truth), ("noiseout=", options.noiseout))
+        )
         dictionary = None if options.dict is None else load_dictionary(options.dict)
         before: Volume = first.volume()
         second: RsfInput | SortedFile
@@ -102,7 +106,7 @@ def _check(
             second, survival = open_traces(names[1], "", sorting, files), []
         if isinstance(first, SortedFile) and isinstance(second, SortedFile):
             before = first.sorted_like(second)
-        comparison = Comparison(before, second.volume(), mask, truth, options.gain)
+        comparison = Comparison(before, second.volume(), mask, truth, options.gain, level)
         title = f"{names[0]} through {' '.join(command)}" if command else " to ".join(names)
         with progress_bar("seisdict qc"):
             lines = draw(comparison, second.header, options, dictionary, title, staged, survival[:1])

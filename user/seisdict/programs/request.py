@@ -1,13 +1,14 @@
-"""All that a command line asks of one of the five programs."""
+"""All that a command line asks of one of the five programs, or of seisdict denoise or fill."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from seisdict.base.errors import SeisdictError
 from seisdict.methods.catalogue import Method
 from seisdict.options.common import MOST_AXES, Options, warn_of_no_effect
 from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
-from seisdict.options.segy import Sorting
+from seisdict.options.segy import Processing, Sorting
 from seisdict.programs.arguments import CommandLine
 from seisdict.programs.manual import CONVENTIONS, DIP
 
@@ -53,3 +54,15 @@ class Request:
             usual["datapath"],
             usual["--dryrun"],
         )
+
+
+@dataclass(frozen=True)
+class SegyRequest:
+    program: str
+    source: str
+    target: Path
+    method: Method
+    options: Options
+    sorting: Sorting
+    files: Processing
+    running: Running

@@ -33,7 +33,7 @@ from seisdict.options.segy import Importing, Reading, Sorting, Writing
 from seisdict.programs import header_axes, qc
 from seisdict.programs.console import progress_bar
 from seisdict.programs.filter_run import learned, report
-from seisdict.programs.processing import SegyRequest
+from seisdict.programs.request import SegyRequest
 from seisdict.programs.segy import export_bins, export_nodes, report_bins
 from seisdict.qc.comparison import Comparison
 from seisdict.survey.coordinates import Coordinates
@@ -59,14 +59,18 @@ def denoise(request: SegyRequest, reading: Reading) -> None:
         if others := np.count_nonzero(~headers.live):
             log.info("%d dead or auxiliary traces are copied as they are", others)
         with progress.part(HEADERS_SHARE):
-            result = SegyOutput(staged["out"], headers, source.sampling, Writing()).copy_input()
-        request = _with_axes(request, gathers.axes)
-        _recover(
-            request, Given(source.volume()), gathers.view(result), source.header, gathers.spacings, staged
-        )
-        if "residual" in staged:
-            rows = np.where(is_sorted, np.arange(is_sorted.size), -1)
-            SegyOutput(staged["residual"], headers, source.sampling, Writing()).write_residual(result, rows)
+            tags = staged.keys() & {"out", "residual", "noiseout"}
+            written = {tag: SegyOutput(staged[tag], headers, source.sampling, Writing()) for tag in tags}
+            result = written["out"].copy_input()
+            outputs = Outputs(gathers.view(result))
+            if "noiseout" in written:
+                zeros = written["noiseout"].write_residual(result, np.full(is_sorted.size, -1))
+                outputs = replace(outputs, noise_level=gathers.view(zeros))
+        request, header = _with_axes(request, gathers.axes), source.header
+        headers.words.clear()  # a hundred bytes a trace, which the tiles can use
+        _recover(request, Given(source.volume()), outputs, header, gathers.spacings, staged)
+        if "residual" in written:
+            written["residual"].write_residual(result, np.where(is_sorted, np.arange(is_sorted.size), -1))
         _report_energy(headers, result, np.flatnonzero(is_sorted))
 
 
@@ -84,7 +88,7 @@ def fill(request: SegyRequest, importing: Importing) -> None:
             given = Given(grid.volume, coordinates=_coordinates(grid))
             steps = [axis.step for axis in grid.axes]
             lengths = [step if is_measure(key) else None for key, step in zip(grid.keys, steps, strict=True)]
-            _recover(request, given, result, _header(grid, sampling), lengths, staged)
+            _recover(request, given, Outputs(result), _header(grid, sampling), lengths, staged)
             export_nodes(grid, grid.axes, result, output)
             return
         report_bins(grid)
@@ -93,7 +97,7 @@ def fill(request: SegyRequest, importing: Importing) -> None:
         layout = given.layout(request.method, request.options)
         _warn_of_unfilled(grid, layout, request.options)
         fine, result = grid.refined(layout.factors[-2::-1]), _scratch(staged, layout.refined)
-        _recover(request, given, result, _header(fine, sampling), grid.spacings, staged)
+        _recover(request, given, Outputs(result), _header(fine, sampling), grid.spacings, staged)
         rows = export_bins(fine, result, output).rows
         if "residual" in staged:
             residual = SegyOutput(staged["residual"], grid.headers, sampling, Writing())
@@ -140,10 +144,10 @@ def _scratch(staged: dict[str, Path], shape: Shape) -> Volume:
 def _staged(request: SegyRequest, files: ExitStack) -> dict[str, Path]:
     """A hidden file for each output. They get their names if all goes well, and the result last."""
     given = request.files
-    names = {"out": request.target, "residual": given.residual, "qc": given.qc, "dictout": given.dictout}
+    names = {tag: getattr(given, tag) for tag in ("residual", "noiseout", "qc", "dictout")}
     return {
         tag: files.enter_context(written_whole(Path(name), request.source, given.noise, given.dict))
-        for tag, name in names.items()
+        for tag, name in {"out": request.target, **names}.items()
         if name is not None
     }
 
@@ -161,7 +165,7 @@ def _require_samples(headers: Headers) -> None:
 def _recover(
     request: SegyRequest,
     given: Given,
-    result: Volume,
+    outputs: Outputs,
     header: Header,
     spacings: Sequence[float | None],
     staged: dict[str, Path],
@@ -182,7 +186,7 @@ def _recover(
             summary = run_survey(
                 method,
                 given,
-                Outputs(result),
+                outputs,
                 options,
                 request.running,
                 want_dictionary="dictout" in staged,
@@ -193,7 +197,7 @@ def _recover(
         save_dictionary(staged["dictout"], learned(summary))
     if "qc" in staged:
         mask = None if isinstance(given.mask, str) else given.mask
-        comparison = Comparison(given.data, result, mask)
+        comparison = Comparison(given.data, outputs.data, mask, noise_level=outputs.noise_level)
         title = f"{request.source} to {request.target}"
         for line in qc.draw(comparison, header, QcOptions(), summary.dictionary, title, staged["qc"]):
             log.info("%s", line)

@@ -49,6 +49,7 @@ class Comparison:
         mask: Volume | None = None,
         truth: Volume | None = None,
         window: int = GAIN_WINDOW,
+        noise_level: Volume | None = None,
     ) -> None:
         layouts = [Layout.whole(volume.shape) for volume in (before, after)]
         self.layout, self.window = layouts[1], window
@@ -60,8 +61,12 @@ class Comparison:
                 f"the data are {sizes(before.shape)} before and {sizes(after.shape)} after; "
                 "give a program's input and its output"
             )
-        if truth is not None and Layout.whole(truth.shape).shape != self.shape:
-            raise SeisdictError(f"truth= is {sizes(truth.shape)} but the result is {sizes(after.shape)}")
+        for name, volume in (("truth", truth), ("noiseout", noise_level)):
+            if volume is not None and Layout.whole(volume.shape).shape != self.shape:
+                raise SeisdictError(
+                    f"{name}= is {sizes(volume.shape)} but the result is {sizes(after.shape)}"
+                )
+        self.noise_level = noise_level and noise_level.reshaped(self.shape)
         self._before = Inputs.of(layouts[0], before, mask or "auto", None)
         self._after = Inputs.of(self.layout, after, None, None)
         self._truth = None if truth is None else Inputs.of(Layout.whole(truth.shape), truth, None, None)

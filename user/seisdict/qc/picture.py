@@ -1,4 +1,4 @@
-"""The picture of `seisdict qc`: a row for each slice, then a row of spectra and atoms."""
+"""The picture of `seisdict qc`: a row for each slice, then one of spectra and the noise RMS or atoms."""
 
 from dataclasses import dataclass
 
@@ -61,21 +61,40 @@ def picture(
     for row, plane, piece in zip(rows, planes, pieces, strict=False):
         _draw_slice(row, piece, plane, scales, clip, radius)
     _draw_spectra(rows[-1], pieces[0], scales[-2], scales[-1])
-    rows[-1][3].set_axis_off()
-    if dictionary is not None:
+    spare = rows[-1][3]
+    if comparison.noise_level is not None:
+        _draw_noise_level(spare, comparison.noise_level.read(pieces[0].box), pieces[0], planes[0], scales)
+    elif dictionary is not None:
         atoms = dictionary.atoms[:MOST_ATOMS_DRAWN]
-        rows[-1][3].imshow(mosaic(atoms).T, "gray", vmin=-1, vmax=1, aspect="auto")
-        rows[-1][3].set_title(f"Atoms: {len(atoms)} of {len(dictionary.atoms)}")
+        spare.imshow(mosaic(atoms).T, "gray", vmin=-1, vmax=1, aspect="auto")
+        spare.set_title(f"Atoms: {len(atoms)} of {len(dictionary.atoms)}")
+    if comparison.noise_level is None:
+        spare.set_axis_off()
     return figure
+
+
+def _extent(piece: Piece, plane: tuple[int, int], scales: list[_Scale]) -> tuple[float, float, float, float]:
+    (left, right), (top, bottom) = (
+        (scales[axis].at(piece.box[axis].start - 0.5), scales[axis].at(piece.box[axis].stop - 0.5))
+        for axis in plane
+    )
+    return left, right, bottom, top
+
+
+def _draw_noise_level(
+    axes: Axes, level: Array, piece: Piece, plane: tuple[int, int], scales: list[_Scale]
+) -> None:
+    level = np.ma.masked_less_equal(level.reshape(piece.after.shape), 0)
+    image = axes.imshow(
+        20 * np.ma.log10(level).T, "magma", aspect="auto", extent=_extent(piece, plane, scales)
+    )
+    axes.set(title="Noise RMS", xlabel=scales[plane[0]].label, ylabel=scales[plane[1]].label)
+    axes.figure.colorbar(image, ax=axes, label="dB")
 
 
 def _draw_slice(
     row: list[Axes], piece: Piece, plane: tuple[int, int], scales: list[_Scale], clip: float, radius: int
 ) -> None:
-    (left, right), (top, bottom) = (
-        (scales[axis].at(piece.box[axis].start - 0.5), scales[axis].at(piece.box[axis].stop - 0.5))
-        for axis in plane
-    )
     fixed = [
         f"{scale.name} {scale.at(piece.box[axis].start):.7g}"
         for axis, scale in enumerate(scales)
@@ -88,7 +107,7 @@ def _draw_slice(
         name: difference,
         "Local similarity (leakage)": similarity(piece.after * piece.recorded, piece.removed, radius),
     }
-    extent = (left, right, bottom, top)
+    extent = _extent(piece, plane, scales)
     styles = [("gray", -clip, clip)] * 3 + [("inferno", 0, 1)]
     for axes, (title, samples), (colours, low, high) in zip(row, panels.items(), styles, strict=True):
         image = axes.imshow(samples.T, colours, vmin=low, vmax=high, aspect="auto", extent=extent)

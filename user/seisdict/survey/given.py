@@ -9,6 +9,7 @@ from seisdict.base.arrays import Shape
 from seisdict.base.errors import SeisdictError, warn
 from seisdict.methods.catalogue import Method
 from seisdict.options.common import LIMITS, Options, warn_of_no_effect
+from seisdict.options.ddtf import RefiningOptions
 from seisdict.options.running import Running
 from seisdict.sparse.dictionary import Dictionary
 from seisdict.survey.coordinates import Coordinates
@@ -16,6 +17,7 @@ from seisdict.survey.inputs import Mask
 from seisdict.survey.layout import MOST_AXES, Layout
 from seisdict.survey.volumes import Volume
 
+ACROSS_TRACES = ("reject", "steepest", "slowest")
 PLAUSIBLE_SLOPES = 0.05, 200  # samples a trace; a limit outside them suggests metres mixed with kilometres
 # What an axis is called that counts traces, and so tells no distance: a name, or a byte of the header.
 COUNTERS = r"trac[eflr]|fldr|ep|cdpt?|[xi]line|sp|record|channel|shot|\d+:\w+"
@@ -67,10 +69,17 @@ class Given:
                 warn_of_no_effect(name, "no trace is interpolated without mask=, factor= or coords=")
         elif not options.denoise:
             for name in options.given(("reject", "steepest", *LIMITS)):
-                warn_of_no_effect(name, "recorded traces are kept as they are; add denoise=y")
+                alias = " (and so for slowest=)" * (name == "steepest")
+                warn_of_no_effect(name, f"recorded traces are kept as they are{alias}; add denoise=y")
+            if options.published and isinstance(options, RefiningOptions) and options.sigma is not None:
+                warn_of_no_effect(
+                    "sigma", "the published interpolation has its own thresholds; add denoise=y"
+                )
             by_dictionary = options.FILLS_WITH_ATOMS or self.dip is not None or options.why_no_noise_model()
-            if self.dictionary is not None and not by_dictionary:
-                warn_of_no_effect("dict", "interpolation uses no dictionary unless denoise=y is given")
+            own = [name for name in options.parameters() if name not in (*Options.parameters(), "factor")]
+            idle = [*options.given(("patch", "step", *own)), *["dict"] * (self.dictionary is not None)]
+            for name in () if by_dictionary else idle:
+                warn_of_no_effect(name, "interpolation uses no dictionary unless denoise=y is given")
         if self.dictionary is not None:
             for name in options.given(options.LEARNING_ONLY):
                 warn_of_no_effect(name, "dict= takes the place of learning")
@@ -103,6 +112,10 @@ def with_slope_limit(options: Options, layout: Layout, interval: Callable[[int],
 
     Where the trace axes differ, the widest sets the limit, so that no faster event is lost along any.
     """
+    if layout.together == 1:
+        for name in options.given(ACROSS_TRACES):
+            warn_of_no_effect(name, "each gather is one trace")
+        return replace(options, reject=None, steepest=None, slowest=None)
     if options.slowest is None:
         return options
     shape: Shape = layout.given

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -94,10 +93,7 @@ def _first(block: Block, fold: int) -> Block:
 
 
 def _padded(result: Result, traces: int) -> Result:
-    """With so many more dead traces, in every array that it has."""
-    arrays: dict[str, Any] = {
-        name: np.pad(each, [(0, traces)] + [(0, 0)] * (each.ndim - 1))
-        for name, each in vars(result).items()
-        if isinstance(each, np.ndarray)
-    }
-    return replace(result, **arrays)
+    """With so many more dead traces."""
+    padding, level = ((0, traces), (0, 0)), result.noise_level
+    level = None if level is None else np.pad(np.broadcast_to(level, result.data.shape), padding)
+    return replace(result, data=np.pad(result.data, padding), noise_level=level)

@@ -80,12 +80,13 @@ class Job:
     seed: int
     dictionary: Dictionary | None
     checkpoint: Checkpoint | None
+    with_noise_level: bool = False
 
     def learn(self, _: int) -> Dictionary | None:
         return unpacked(self._kept("dictionary", lambda: packed(self.tiled.learn())))
 
     def recover_tile(self, number: int) -> Arrays:
-        """The core of one tile, with its noise level and hints; for the richest alone, what it learned."""
+        """The core of one tile, with its sigma and hints; for the richest alone, what it learned."""
 
         def compute() -> Arrays:
             layout, tile = self.tiled.layout, self.tiled.tiling.tile(number)
@@ -94,6 +95,9 @@ class Job:
             piece = {"data": np.ascontiguousarray(result.data[core]), "sigma": np.array(result.sigma)}
             if isinstance(self.tiled, Regularised) and self.tiled.options.is_limited:
                 piece["undenoised"] = self.tiled.undenoised(tile, self.dictionary)[core]
+            if self.with_noise_level:
+                level = result.sigma if result.noise_level is None else result.noise_level
+                piece["noise_level"] = np.broadcast_to(np.float32(level), result.data.shape)[core].copy()
             if result.error is not None:
                 piece["error"] = result.error.reshape(result.data.shape[:-1])[core[:-1]]
             return piece | packed(result.dictionary if number == self.tiled.richest else None)

@@ -23,6 +23,7 @@ class Outputs:
     data: Volume
     residual: Volume | None = None  # the input's shape
     error: Volume | None = None  # the output's shape, with one sample a trace
+    noise_level: Volume | None = None  # the output's shape
 
 
 @dataclass(eq=False)
@@ -51,6 +52,8 @@ class Assembly:
                 self._limit(tile, self.tiled.options)
         else:
             self._add_residual(tile, piece["data"])
+        if self.outputs.noise_level is not None:
+            self.outputs.noise_level.reshaped(shape).write(box, piece["noise_level"])
         if self.outputs.error is not None and layout.given[-1] == shape[-1]:
             self._add_error(self.outputs.error.reshaped((*shape[:-1], 1)), box, piece.get("error"), shape[-1])
         self.hints.add(piece["hints"].tolist())

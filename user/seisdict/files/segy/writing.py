@@ -120,7 +120,7 @@ class SegyOutput:
                 self._copy(file.structure.start, file.structure.end)
         return self.traces
 
-    def write_residual(self, result: SegyTraces, rows: Array) -> None:
+    def write_residual(self, result: SegyTraces, rows: Array) -> SegyTraces:
         """Each trace of the original minus that of `result` which `rows` names; zero for -1."""
         file = self._file
         with self.holding(file.count):
@@ -129,6 +129,7 @@ class SegyOutput:
                 samples[~changed] = 0
                 samples[changed] -= result.read_traces(rows[traces][changed], slice(0, file.samples))
                 self.write(records[:, : file.structure.header_bytes], samples)
+        return self.traces
 
     def _copy(self, start: int, stop: int) -> None:
         for at in range(start, stop, CHUNK_BYTES):
