@@ -1,6 +1,7 @@
 """Compare what a fill says of itself, its expected error and its holdout score, with its real error.
 
-The ratio is of the RMS errors over all made traces, expected to real; the rank correlation is trace by trace.
+The ratio is of the RMS errors on interpolated traces, expected to real; the rank correlation is by trace.
+The holdout score is taken under a local gain, so the real SNR is given under that gain too.
 """
 
 import argparse
@@ -19,6 +20,7 @@ from processes import heading, row
 from scipy.stats import spearmanr
 from seisdict.base.arrays import Array
 from seisdict.base.measures import snr
+from seisdict.survey.holdout import balanced_energies
 
 HOLDOUT = 0.15
 
@@ -39,7 +41,7 @@ HOLES = {
     "hole-teapot": lambda: without(teapot(), *(slice(first, first + 20) for first in range(40, 357, 90))),
     "hole-viking": lambda: without(viking(), slice(44, 57), slice(114, 120)),
 }
-# The hole of place-hole spares part of every trace, so no whole trace is made there.
+# The hole of place-hole spares part of every trace, so no whole trace is interpolated there.
 CASES = {
     name: case
     for name, case in (cases.CASES | field.CASES | HOLES).items()
@@ -62,7 +64,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("patterns", nargs="*", default=["*"], help="case names, wildcards allowed")
     patterns = parser.parse_args().patterns
-    heading("Problem", "SNR (dB)", "Expected (dB)", "Ratio", "Rank correlation", "Holdout (dB)", "Amplitude")
+    heading(
+        "Problem",
+        "SNR (dB)",
+        "Expected (dB)",
+        "Ratio",
+        "Rank correlation",
+        "Under gain (dB)",
+        "Holdout (dB)",
+        "Amplitude",
+    )
     for name in (name for name in CASES if any(fnmatch(name, pattern) for pattern in patterns)):
         try:
             problem = CASES[name]()
@@ -71,12 +82,21 @@ def main() -> None:
             continue
         result = filled(name, problem)
         assert result.error is not None
-        made = result.error > 0
-        truth, answer, expected = problem.truth[made], result.data[made], result.error[made] ** 2
+        new = result.error > 0
+        truth, answer, expected = problem.truth[new], result.data[new], result.error[new] ** 2
         real = np.mean((truth - answer) ** 2, axis=-1)
         foreseen = 10 * np.log10(np.mean(truth**2) / expected.mean())
         ratio, ranks = np.sqrt(expected.mean() / real.mean()), spearmanr(expected, real)[0]
-        figures = snr(truth, answer), foreseen, ratio, ranks, result.holdout_snr, answer.std() / truth.std()
+        gained = 10 * np.log10(np.divide(*balanced_energies(truth, answer, truth != 0)))
+        figures = (
+            snr(truth, answer),
+            foreseen,
+            ratio,
+            ranks,
+            gained,
+            result.holdout_snr,
+            answer.std() / truth.std(),
+        )
         row(name, *(float(each or 0) for each in figures))
 
 

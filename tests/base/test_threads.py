@@ -109,6 +109,5 @@ os._exit(0)
 """
 
 
-@pytest.mark.skip(reason="some modules still take the locking cached_property of Python 3.11")
 def test_a_child_that_is_forked_during_a_run_can_run():
     subprocess.run([sys.executable, "-c", FORKING], check=True)

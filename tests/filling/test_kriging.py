@@ -53,5 +53,5 @@ def test_flat_events_without_noise_do_not_make_the_fit_diverge():
     clean = events((12, 12, 6, 64), slopes=(0,), frequency=0.05)
     known = trace_mask(clean.shape, 0.35)
     recorded = Recorded(clean[known] / clean.std(), places_of(known))
-    made = by_kriging(recorded, places_of(~known), Noise(0), SignalBand.of(recorded.traces, Noise(0)), True)
-    assert snr(clean[~known] / clean.std(), made.traces) > 28
+    kriged = by_kriging(recorded, places_of(~known), Noise(0), SignalBand.of(recorded.traces, Noise(0)), True)
+    assert snr(clean[~known] / clean.std(), kriged.traces) > 28

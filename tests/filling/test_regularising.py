@@ -1,4 +1,4 @@
-"""What a user gets from traces at their true places, through holes and past aliases."""
+"""What a user gets from traces at their true coords, through holes and past aliases."""
 
 import warnings
 
@@ -11,13 +11,13 @@ from seisdict.base.measures import snr
 from seisdict.filling.geometry import nodes_of
 
 
-def waves(places, samples=96):
-    """Three curved events of 30 Hz at 4 ms. The places are in nodes, in array order."""
+def waves(coords, samples=96):
+    """Three curved events of 30 Hz at 4 ms. The coords are in nodes, in array order."""
     time, total = np.arange(samples), 0
     for index, (start, slope, size) in enumerate([(20, 0.7, 1), (45, 0.2, -0.7), (75, -0.5, 0.6)]):
-        slopes = slope * np.cos(index + 2 * np.arange(places.shape[1])) if places.shape[1] > 1 else [slope]
+        slopes = slope * np.cos(index + 2 * np.arange(coords.shape[1])) if coords.shape[1] > 1 else [slope]
         phase = (
-            0.12 * np.pi * (time - (start + places @ slopes + 0.004 * np.sum(places**2, 1))[:, None])
+            0.12 * np.pi * (time - (start + coords @ slopes + 0.004 * np.sum(coords**2, 1))[:, None])
         ) ** 2
         total = total + size * (1 - 2 * phase) * np.exp(-phase)
     return np.float32(total)
@@ -27,10 +27,10 @@ def on_nodes(nodes):
     return waves(nodes_of(nodes)).reshape(*nodes, -1)
 
 
-def regularised(traces, places, nodes, **options):
+def regularised(traces, coords, nodes, **options):
     for axis, n in enumerate(nodes[::-1], 2):
         options |= {f"n{axis}": n, f"o{axis}": 0, f"d{axis}": 1}
-    return seisdict.mcddtf(traces, coords=places[:, ::-1], **options)
+    return seisdict.mcddtf(traces, coords=coords[:, ::-1], **options)
 
 
 def scattered(nodes, count, seed=0):
@@ -46,14 +46,14 @@ GEOMETRIES = [((40,), 36), ((16, 20), 120), ((8, 10, 10), 250), ((5, 5, 8, 8), 5
 
 @pytest.mark.parametrize(("nodes", "count"), GEOMETRIES)
 def test_traces_are_fitted_where_they_lie(nodes, count):
-    places = scattered(nodes, count)
-    assert snr(on_nodes(nodes), regularised(waves(places), places, nodes).data) > 27
+    coords = scattered(nodes, count)
+    assert snr(on_nodes(nodes), regularised(waves(coords), coords, nodes).data) > 27
 
 
 @pytest.mark.parametrize(("nodes", "count"), GEOMETRIES)
 def test_they_are_denoised_in_the_same_run_and_the_error_is_foreseen(nodes, count):
-    places = scattered(nodes, count)
-    result = regularised(with_noise(waves(places), 0.1), places, nodes, denoise=True)
+    coords = scattered(nodes, count)
+    result = regularised(with_noise(waves(coords), 0.1), coords, nodes, denoise=True)
     error = np.sqrt(np.mean((result.data - on_nodes(nodes)) ** 2))
     assert error < 0.035
     assert result.sigma == pytest.approx(0.1, rel=0.15)
@@ -62,8 +62,8 @@ def test_they_are_denoised_in_the_same_run_and_the_error_is_foreseen(nodes, coun
 
 def test_traces_that_share_a_place_all_count():
     def error(fold):
-        places = np.repeat(scattered((24,), 24), fold, axis=0)
-        result = regularised(with_noise(waves(places), 0.3), places, (24,), denoise=True)
+        coords = np.repeat(scattered((24,), 24), fold, axis=0)
+        result = regularised(with_noise(waves(coords), 0.3), coords, (24,), denoise=True)
         return np.std(result.data - on_nodes((24,)))
 
     assert error(16) < 0.45 * error(1)
@@ -71,29 +71,29 @@ def test_traces_that_share_a_place_all_count():
 
 @pytest.mark.parametrize("options", [{}, {"denoise": True, "strength": 0}, {"denoise": True, "sigma": 0}])
 def test_a_trace_on_a_node_is_kept_unless_it_is_denoised(options):
-    places = np.vstack([scattered((24,), 20), [[7.0]]])
-    traces = with_noise(waves(places), 0.1)
-    result = regularised(traces, places, (24,), **options)
+    coords = np.vstack([scattered((24,), 20), [[7.0]]])
+    traces = with_noise(waves(coords), 0.1)
+    result = regularised(traces, coords, (24,), **options)
     np.testing.assert_array_equal(result.data[7], traces[-1])
     assert result.error[7] == 0 < result.error[8]
 
 
 def test_a_steep_decay_and_a_wild_value_do_no_harm():
-    places, fade = scattered((16, 20), 120), np.float32(10 ** np.linspace(0, -3, 96))
-    traces = waves(places) * fade
+    coords, fade = scattered((16, 20), 120), np.float32(10 ** np.linspace(0, -3, 96))
+    traces = waves(coords) * fade
     traces[5, 3] = 1e30
     with pytest.warns(seisdict.SeisdictWarning, match="too large"):
-        assert snr(on_nodes((16, 20)), regularised(traces, places, (16, 20)).data / fade) > 20
+        assert snr(on_nodes((16, 20)), regularised(traces, coords, (16, 20)).data / fade) > 20
 
 
 @settings(max_examples=12)
 @given(st.lists(st.integers(1, 6), min_size=1, max_size=4), st.integers(1, 30), st.sampled_from([2, 9, 70]))
 def test_any_geometry_gives_bounded_traces_in_any_units(nodes, count, samples):
-    places = scattered(nodes, count)
-    traces = 1e20 * with_noise(waves(places, samples), 0.05)
+    coords = scattered(nodes, count)
+    traces = 1e20 * with_noise(waves(coords, samples), 0.05)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", seisdict.SeisdictWarning)
-        result = regularised(traces, places, nodes)
+        result = regularised(traces, coords, nodes)
     assert np.abs(result.data).max() < 3 * np.abs(traces).max()
     assert np.isfinite(result.error).all()
 
@@ -109,10 +109,10 @@ def test_events_cross_a_hole_at_full_strength_and_are_trusted_less_deep_in_it(ga
 
 
 def test_nodes_far_from_every_trace_stay_empty_and_say_so():
-    places = scattered((20,), 20)
-    result = regularised(waves(places), places, (120,))
+    coords = scattered((20,), 20)
+    result = regularised(waves(coords), coords, (120,))
     assert np.abs(result.data[-1]).max() < 1e-3
-    assert result.error[-1] == pytest.approx(np.std(waves(places)), rel=0.3)
+    assert result.error[-1] == pytest.approx(np.std(waves(coords)), rel=0.3)
 
 
 def ringing(envelope):
@@ -144,9 +144,9 @@ def test_the_holdout_does_not_flatter_a_wrong_alias():
 
 
 def test_threads_change_no_byte():
-    places = scattered((30, 30), 400)
-    traces = with_noise(waves(places), 0.1)
-    one, three = (regularised(traces, places, (30, 30), denoise=True, threads=n) for n in (1, 3))
+    coords = scattered((30, 30), 400)
+    traces = with_noise(waves(coords), 0.1)
+    one, three = (regularised(traces, coords, (30, 30), denoise=True, threads=n) for n in (1, 3))
     np.testing.assert_array_equal(one.data, three.data)
     np.testing.assert_array_equal(one.error, three.error)
 

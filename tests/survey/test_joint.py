@@ -75,7 +75,6 @@ def test_every_method_on_either_axis(name, options):
     np.testing.assert_allclose(turned.swapaxes(0, 1), found, atol=0.02)
 
 
-@pytest.mark.xfail(reason="run.py does not yet renumber the axis")
 def test_axes_of_length_one_change_nothing():
     found = seisdict.mcddtf(SMALL[:, None], joint=4, preset="fast").data
     assert np.array_equal(found[:, 0], seisdict.mcddtf(SMALL, joint=3, preset="fast").data)

@@ -9,7 +9,7 @@ from seisdict.filling.geometry import Recorded
 from seisdict.filling.interpolation import interpolated
 from seisdict.filling.low_rank import by_low_rank
 from seisdict.filling.samples import completed
-from seisdict.filling.trial import Trial
+from seisdict.filling.validation import Validation
 from seisdict.noise.band import SignalBand
 from seisdict.noise.model import Noise
 
@@ -18,7 +18,7 @@ from seisdict.noise.model import Noise
 class Fill:
     data: Array  # an estimate of the signal on the traces that were asked for, and else the input
     error: Array  # the expected RMS error of each of those traces; 0 on the others
-    trial: Trial | None  # None if no whole trace was asked for
+    trial: Validation | None  # None if no whole trace was asked for
     improved: bool = False  # whether low rank found what the events or kriging had missed
 
 
@@ -35,14 +35,14 @@ def first_fill(data: Array, known: Array, asked: Array, noise: Noise, denoising:
         data = completed(data, known, SignalBand.of(data, noise).stretch, noise.sigma)
     if not asked.any():
         return Fill(data, error, None)
-    made = interpolated(
+    new = interpolated(
         Recorded(data[recorded], places_of(recorded)), places_of(asked), noise, denoising, fast
     )
     filled = data.copy()
-    filled[asked], error[asked] = made.traces, np.sqrt(made.variance)
+    filled[asked], error[asked] = new.traces, np.sqrt(new.variance)
     if np.count_nonzero(np.array(asked.shape) > 1) > 2:
-        variance = error**2 if denoising else np.maximum(error**2 - np.float32(made.trial.noise), 0)
-        stretch = SignalBand.of(data[recorded], noise).stretch
-        if (better := by_low_rank(data, recorded, filled, variance, noise, stretch, fast)) is not None:
-            return Fill(better, error, made.trial, improved=True)
-    return Fill(filled, error, made.trial)
+        variance = error**2 if denoising else np.maximum(error**2 - np.float32(new.validation.noise), 0)
+        dilation = SignalBand.of(data[recorded], noise).stretch
+        if (better := by_low_rank(data, recorded, filled, variance, noise, dilation, fast)) is not None:
+            return Fill(better, error, new.validation, improved=True)
+    return Fill(filled, error, new.validation)

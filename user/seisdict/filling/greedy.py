@@ -6,13 +6,10 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.kernels import kernel
-from seisdict.filling.stacking import add_event, refit
+from seisdict.filling.stacking import TAPS, add_event, refit
 
-PROMISING = 0.4  # share of the energy that it needs, which a beam must have before it is fitted
 FITS = 3  # Gauss–Newton steps for a new event
-WEAK = 0.25  # share of the energy of the best event nearby, below which one must wait for the next round
-STILL_THERE = 0.7  # share of its energy that an event must keep when others have been taken
-HOP = 0.6  # lengths of a waveform by which an event is followed in time
+STILL_THERE = 0.7  # share of the energy that it needs, which an event must have before a fit or after others
 
 
 class Traces(NamedTuple):
@@ -57,7 +54,7 @@ def try_events(traces: Traces, events: Events) -> None:
     for i in range(len(events.energies)):
         variance, peak = _fit(traces, events, i, 0)
         events.shapes[i, 0, 0] += peak - events.waveforms.shape[1] // 2
-        if _stands_out(traces, events, i, PROMISING * traces.chance * variance):
+        if _stands_out(traces, events, i, STILL_THERE * traces.chance * variance):
             _stands_out(traces, events, i, traces.chance * _fit(traces, events, i, FITS)[0])
 
 
@@ -68,15 +65,10 @@ def take_best(traces: Traces, found: Events, followers: Events) -> None:
     Each is at once followed up and down in time, for as long as the traces clearly agree with its moveout.
     """
     length, count = found.waveforms.shape[1], 0
-    loudest = np.zeros(len(traces.live))  # the energy of the best event that was taken near each time
     for i in range(len(found.energies)):
-        hoped = found.energies[i]
-        if hoped < WEAK * loudest[_time(traces, found, i)]:
-            found.energies[i] = 0
-        elif _stands_out(
-            traces, found, i, max(traces.chance * _fit(traces, found, i, 1)[0], STILL_THERE * hoped)
-        ):
-            _take(traces, found, i, loudest)
+        hoped = STILL_THERE * found.energies[i]
+        if _stands_out(traces, found, i, max(traces.chance * _fit(traces, found, i, 1)[0], hoped)):
+            _add(traces, found, i, -1.0)
             for way in (-1, 1):
                 shape = found.shapes[i]
                 while count < len(followers.energies):
@@ -84,12 +76,12 @@ def take_best(traces: Traces, found: Events, followers: Events) -> None:
                         for part in range(2):
                             followers.shapes[count, part, term] = shape[part, term]
                     shape, followers.undecided[count] = followers.shapes[count], found.undecided[i]
-                    shape[0, 0] += way * HOP * length
+                    shape[0, 0] += way * (length + TAPS) / 2
                     if not _stands_out(
                         traces, followers, count, traces.clear * _fit(traces, followers, count, 1)[0]
                     ):
                         break
-                    _take(traces, followers, count, loudest)
+                    _add(traces, followers, count, -1.0)
                     count += 1
 
 
@@ -98,10 +90,10 @@ def sweep(traces: Traces, events: Events, order: Array) -> None:
     """Fit the events in this `order` to what the others leave, and drop those that are no longer needed."""
     for i in order:
         if events.energies[i] > 0:
-            add_event(traces.left, traces.live, traces.basis, events.shapes[i], events.waveforms[i], 1.0)
+            _add(traces, events, i, 1.0)
             variance = _fit(traces, events, i, 1)[0]
             if events.energies[i] > STILL_THERE * traces.chance * variance:
-                add_event(traces.left, traces.live, traces.basis, events.shapes[i], events.waveforms[i], -1.0)
+                _add(traces, events, i, -1.0)
             else:
                 events.energies[i] = 0
 
@@ -132,20 +124,13 @@ def _fit(traces: Traces, events: Events, i: int, rounds: int) -> tuple[float, in
 @kernel
 def _stands_out(traces: Traces, events: Events, i: int, least: float) -> bool:
     """If it does not, it is no event any more."""
-    if not events.energies[i] > max(least, traces.faint[_time(traces, events, i)]):
+    time = events.shapes[i, 0, 0]
+    faint = traces.faint[int(min(time, len(traces.live) - 1)) if time > 0 else 0]
+    if not events.energies[i] > max(least, faint):
         events.energies[i] = 0
     return bool(events.energies[i] > 0)
 
 
 @kernel
-def _take(traces: Traces, events: Events, i: int, loudest: Array) -> None:
-    add_event(traces.left, traces.live, traces.basis, events.shapes[i], events.waveforms[i], -1.0)
-    time, length = _time(traces, events, i), events.waveforms.shape[1]
-    for t in range(max(time - length, 0), min(time + length, len(loudest))):
-        loudest[t] = max(loudest[t], events.energies[i])
-
-
-@kernel
-def _time(traces: Traces, events: Events, i: int) -> int:
-    time = events.shapes[i, 0, 0]
-    return int(min(time, len(traces.live) - 1)) if time > 0 else 0
+def _add(traces: Traces, events: Events, i: int, sign: float) -> None:
+    add_event(traces.left, traces.live, traces.basis, events.shapes[i], events.waveforms[i], sign)

@@ -9,8 +9,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.kernels import kernel
-
-LANES = 32
+from seisdict.base.vectors import LANES
 
 
 @kernel

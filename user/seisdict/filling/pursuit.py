@@ -10,25 +10,22 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.filling.beams import Beams, phasors
-from seisdict.filling.geometry import Recorded
+from seisdict.filling.geometry import FAINT, Recorded
 from seisdict.filling.greedy import Events, Traces, lay_out, sweep, take_best, try_events
 from seisdict.filling.stacking import TAPS
 from seisdict.transforms.short_time import ShortTime
 
 # Times are in periods of the signal's central frequency.
 LENGTH = 8  # of a waveform, with its interpolator
-SMOOTHING = 0.55  # each way, of the powers that decide what part of a stack is signal
 DEGREE = 0.25  # that one degree of freedom of band-limited noise lasts
 # Prior deviations of the terms of each order, at the edge of a window: of the delay, and of the amplitude.
 DEVIATIONS = np.array([[np.inf, 100, 1, 0.1], [np.inf, 0.3, 0.15, 0.03]])
-CHANCE, CHANCE_AN_AXIS = 12, 6  # degrees of freedom that the best of all beams explains in noise alone
+CHANCE = {1: 18, 2: 24, 3: 30, 4: 36}  # by the number of axes: degrees of freedom that noise alone can show
 CLEAR = 5  # periods of the variance about an event that it must explain in each trace to be followed
-FAINT = 1e-5  # of the energy nearby: weaker events are not looked for
-ROUNDS, SWEEPS, LAST_SWEEPS = 6, 2, 2  # of looking for events; of refitting after each, and at the end
-WEAK_BEAM = 0.15  # share of the power of a slot's best beam, below which one is not tried
+ROUNDS, SWEEPS = 6, 2  # of looking for events; of refitting after each, and at the end
 BROAD = 0.25  # deviation of a band over its centre; a Ricker wavelet has 0.32
 TIE = 0.05  # share of an event's energy within which its alias fits as well
-ALIKE, UNLIKE = 0.8, 0.5  # correlations of aliases: on the recorded traces, and between them
+ALIKE = 0.7  # correlation that aliases exceed on the recorded traces, and not between them
 
 
 class Pursuit:
@@ -36,15 +33,15 @@ class Pursuit:
 
     def __init__(self, recorded: Recorded, targets: Array, period: float, noise: float) -> None:
         self._period, self._pad = period, 32 * max(1, round(LENGTH * period / 32))  # whole vectors
-        low, high = recorded.places.min(axis=0), recorded.places.max(axis=0)
+        low, high = recorded.coords.min(axis=0), recorded.coords.max(axis=0)
         half = np.maximum((high - low) / 2, 0.5)
-        self._places, targets = ((each - (low + high) / 2) / half for each in (recorded.places, targets))
+        self._coords, targets = ((each - (low + high) / 2) / half for each in (recorded.coords, targets))
         self._bend = (half / half.max()) ** 2  # as of a surface that is round on the grid
 
         orders = range(4 if recorded.axes == 1 else 3)
         terms = [t for n in orders for t in itertools.combinations_with_replacement(range(recorded.axes), n)]
         self._squares = [terms.index((axis, axis)) for axis in range(recorded.axes)]
-        basis, self._onward = (_monomials(each, terms) for each in (self._places, targets))
+        basis, self._onward = (_monomials(each, terms) for each in (self._coords, targets))
         self._onward[1:] -= basis[1:].mean(axis=1, keepdims=True)
         basis[1:] -= basis[1:].mean(axis=1, keepdims=True)
         deviations = DEVIATIONS[:, [len(term) for term in terms]] * [[period], [1]]
@@ -57,11 +54,11 @@ class Pursuit:
             np.pad(np.ones(recorded.traces.shape[1], np.float32), self._pad),
             basis,
             np.ascontiguousarray(DEGREE * period / deviations**2, np.float32),
-            FAINT * (nearby + 1e-5 * nearby.max()),
+            FAINT * (nearby + FAINT * nearby.max()),
             float(noise),
-            max(2, round(SMOOTHING * period)),
-            float(DEGREE * period * (CHANCE + CHANCE_AN_AXIS * recorded.axes)),
-            float(period * max(CLEAR * len(left), DEGREE * (CHANCE + CHANCE_AN_AXIS * recorded.axes))),
+            max(2, round(2 * DEGREE * period)),
+            float(DEGREE * period * CHANCE[recorded.axes]),
+            float(period * max(CLEAR * len(left), DEGREE * CHANCE[recorded.axes])),
         )
         self.events = self._no_events(0)
 
@@ -72,32 +69,29 @@ class Pursuit:
 
     def run(self, in_time: ShortTime, scanned: slice) -> None:
         """Each window of `in_time` is a slot, in which the `scanned` frequencies are searched."""
-        beams, slots = (
-            Beams(self._places, self._bend, in_time.frequencies[scanned], self._period),
-            in_time.windows,
-        )
+        beams = Beams(self._coords, self._bend, in_time.frequencies[scanned], self._period)
+        slots = in_time.windows
         times = slots.starts + (slots.size + self._pad + TAPS) / 2 - slots.padding[0]
         active = np.arange(slots.count)
         for _ in range(ROUNDS):
-            powers, moveouts = beams.strongest(in_time.forward(self.left)[:, active, scanned])
-            strong = powers > WEAK_BEAM * powers[:, :1]
-            homes = active[np.nonzero(strong)[0]]
-            found = self._tried(moveouts[strong], times[homes])
-            self._mark_aliases(found, homes)
-            if not len(active := np.unique(homes[found.energies > 0])):
+            moveouts = beams.strongest(in_time.forward(self.left)[:, active, scanned])
+            homes = active.repeat(moveouts.shape[1])
+            found = self._tried(moveouts.reshape(len(homes), -1), times[homes])
+            found, homes = found.some(found.energies > 0), homes[found.energies > 0]
+            if not len(active := np.unique(homes)):
                 break
-            self._take_best(found, 2 * slots.count)
-        self._sweep(np.arange(len(self.events.energies)), LAST_SWEEPS)
+            centres, widths = _bands(found.waveforms)
+            self._mark_aliases(found, homes, centres)
+            # A narrow band says little of an alias, so such events wait.
+            merits = found.energies * np.minimum(widths / (BROAD * centres), 1) ** 4
+            self._take_best(found.some(np.argsort(-merits, kind="stable")), 2 * slots.count)
+        self._sweep(np.arange(len(self.events.energies)))
 
-    def predicted(self) -> tuple[Array, Array]:
-        """The events at the targets, and how unsure a polynomial is at each: 1 is as among the traces."""
-        basis, onward = self._traces.basis, self._onward
-        normal = basis @ basis.T + np.diag(0.01 + self._traces.priors[0] * self._period)
-        leverage = np.einsum("ji,ji->i", onward, np.linalg.inv(normal).astype(np.float32) @ onward)
-        unsure = (1 + leverage * basis.shape[1] / len(basis)) / 2
-        traces = np.zeros((onward.shape[1], len(self._traces.live)), np.float32)
-        lay_out(self.events, self._traces.live, onward, traces)
-        return traces[:, self._pad : -self._pad], unsure
+    def predicted(self) -> Array:
+        """The events at the targets."""
+        traces = np.zeros((self._onward.shape[1], len(self._traces.live)), np.float32)
+        lay_out(self.events, self._traces.live, self._onward, traces)
+        return traces[:, self._pad : -self._pad]
 
     def _tried(self, moveouts: Array, times: Array) -> Events:
         found = self._no_events(len(times))
@@ -107,33 +101,29 @@ class Pursuit:
         try_events(self._traces, found)
         return found
 
-    def _mark_aliases(self, found: Events, homes: Array) -> None:
+    def _mark_aliases(self, found: Events, homes: Array, centres: Array) -> None:
         """Rivals that fit alike, and whose phases agree on the recorded traces but not at the targets."""
         tied = np.abs(np.subtract.outer(found.energies, found.energies)) < TIE * found.energies
         one, other = np.nonzero(np.triu(tied & np.equal.outer(homes, homes), 1))
         if len(one):
-            cycles = _bands(found.waveforms[one])[0][:, None] * (
-                found.shapes[one, 0] - found.shapes[other, 0]
+            cycles = centres[one, None] * (found.shapes[one, 0] - found.shapes[other, 0])
+            seen, wanted = (
+                phasors(cycles @ each).mean(axis=1) for each in (self._traces.basis, self._onward)
             )
-            seen, made = (phasors(cycles @ each).mean(axis=1) for each in (self._traces.basis, self._onward))
-            aliases = (np.abs(seen) > ALIKE) & ((made * seen.conj()).real < UNLIKE)
+            aliases = (np.abs(seen) > ALIKE) & ((wanted * seen.conj()).real < ALIKE)
             found.undecided[one[aliases]] = found.undecided[other[aliases]] = True
 
     def _take_best(self, found: Events, most_followers: int) -> None:
-        """A narrow band says little of an alias, so such events wait. Those touched are then refitted."""
-        found = found.some(found.energies > 0)
-        centres, widths = _bands(found.waveforms)
-        merits = found.energies * np.minimum(widths / (BROAD * centres), 1) ** 4
-        found = found.some(np.argsort(-merits, kind="stable"))
+        """Take the events in this order, and refit those that they touch."""
         followers = self._no_events(most_followers)
         take_best(self._traces, found, followers)
         new = found.joined(followers)
         self.events = self.events.joined(new)
         apart = np.abs(np.subtract.outer(self.events.shapes[:, 0, 0], new.shapes[:, 0, 0]))
-        self._sweep(np.flatnonzero((apart < self._pad).any(axis=1)), SWEEPS)
+        self._sweep(np.flatnonzero((apart < self._pad).any(axis=1)))
 
-    def _sweep(self, numbers: Array, count: int) -> None:
-        sweep(self._traces, self.events, np.tile(numbers, count))
+    def _sweep(self, numbers: Array) -> None:
+        sweep(self._traces, self.events, np.tile(numbers, SWEEPS))
         self.events = self.events.some(self.events.energies > 0)
 
     def _no_events(self, count: int) -> Events:
@@ -142,15 +132,13 @@ class Pursuit:
 
 def _bands(waveforms: Array) -> tuple[Array, Array]:
     """The mean frequency of each, and the deviation about it."""
-    power, frequencies = (
-        np.abs(np.fft.rfft(waveforms)).astype(float) ** 2,
-        np.fft.rfftfreq(waveforms.shape[1]),
-    )
+    power = np.abs(np.fft.rfft(waveforms)).astype(float) ** 2
+    frequencies = np.fft.rfftfreq(waveforms.shape[1])
     power /= power.sum(axis=1, keepdims=True) + 1e-300
     centres = power @ frequencies
     return centres + 1e-9, np.sqrt(np.maximum(power @ frequencies**2 - centres**2, 0))
 
 
-def _monomials(places: Array, terms: list[tuple[int, ...]]) -> Array:
-    along = places.T.astype(np.float32)
+def _monomials(coords: Array, terms: list[tuple[int, ...]]) -> Array:
+    along = coords.T.astype(np.float32)
     return np.stack([along[list(term)].prod(axis=0) for term in terms])

@@ -27,7 +27,7 @@ def denoises(options: Options) -> bool:
 
 
 def fitted(recorded: Recorded, live: Array, nodes: Shape, options: Options) -> Fit:
-    """Windows follow the amplitude from place to place, so only its trend in time is taken out."""
+    """Windows follow the amplitude along the traces, so only its trend in time is taken out."""
     offsets, signal_offsets = trace_offsets(recorded.traces, live, 0.0)
     data = (recorded.traces - offsets) * live
     envelope = np.sqrt(np.einsum("it,it->t", data, data) / np.maximum(live.sum(axis=0), 1), dtype=np.float32)
@@ -40,12 +40,12 @@ def fitted(recorded: Recorded, live: Array, nodes: Shape, options: Options) -> F
 
     count, denoising, assumed = math.prod(nodes), denoises(options), noise.scaled(options.strength)
     judged = denoising or recorded.axes > 2  # else kriging takes what the events leave
-    targets = np.vstack([nodes_of(nodes), recorded.places[: len(data) * judged]])
-    made = interpolated(recorded, targets, assumed, denoising, options.preset == "fast")
-    left = (recorded.traces - made.traces[count:]) * live if judged else None
-    if left is not None and made.trial.explained and not options.given(("reject", "steepest")):
+    targets = np.vstack([nodes_of(nodes), recorded.coords[: len(data) * judged]])
+    new = interpolated(recorded, targets, assumed, denoising, options.preset == "fast")
+    left = (recorded.traces - new.traces[count:]) * live if judged else None
+    if left is not None and new.validation.explained and not options.given(("reject", "steepest")):
         done = not denoising or (recorded.axes > 1 and is_noise(left, live, assumed.sigma))
         left = None if done else left
-    data = (made.traces[:count] * gain + np.mean(signal_offsets, dtype=np.float32)).reshape(*nodes, -1)
-    error = (np.sqrt(made.variance[:count]) * np.float32(level)).reshape(nodes)
+    data = (new.traces[:count] * gain + np.mean(signal_offsets, dtype=np.float32)).reshape(*nodes, -1)
+    error = (np.sqrt(new.variance[:count]) * np.float32(level)).reshape(nodes)
     return Fit(data, error, noise.sigma * level, None if left is None else left * gain)

@@ -15,15 +15,10 @@ import numpy as np
 from seisdict.base.arrays import Array
 from seisdict.base.kernels import kernel
 from seisdict.filling import hermitian
-from seisdict.filling.geometry import SURE_NOISE
+from seisdict.filling.geometry import FAINT, SURE_NOISE
 
-INCOHERENT = 0.03  # starting share of the power that has no slope, besides the noise
-NUGGET = 1e-4  # of the power, added to the noise: it keeps the systems solvable in single precision
-NUGGET_A_TRACE = 1e-5  # the least, of the fitted power, for each trace: rounding grows with both
-FAINT = 1e-6  # of the strongest power of a window: weaker frequencies are not solved for
 NEXT_IN_TIME = 0.3  # weight of the evidence from the next time window
-LEVEL_STEP = 0.7  # exponent on the change that the evidence asks of a level; 1 oscillates
-HASTE = 1.2  # and on that asked of a share, which would else creep
+HASTE = 1.2  # exponent on the change asked of a share, which would else creep; a level takes its inverse
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +90,14 @@ class SlopeSpectra:
             self._level[:, columns] = np.einsum("bcfi,bcfi->bcf", parts, parts) / len(window.lags)
             apart = np.abs(np.subtract.outer(times, times))
             self._in_time[columns, columns] = NEXT_IN_TIME ** np.minimum(apart, 8) * (apart < 8)
-        noise, faint = noise[:, None], FAINT * self._level.max(axis=(0, 2), keepdims=True)
-        self._nuggets = (SURE_NOISE * noise + NUGGET * self._level + faint / 10).astype(np.float32)
+        noise, faint = noise[:, None], FAINT / 10 * self._level.max(axis=(0, 2), keepdims=True)
+        self._nuggets = (SURE_NOISE * noise + faint / 10).astype(np.float32)
         strong = self._level > np.maximum(faint, 2 * SURE_NOISE * noise)
         rows = np.arange(strong.size).reshape(shape)
         self._rows = [rows[:, columns][strong[:, columns]] for columns in self._columns]
         noisy = np.minimum(noise.sum(axis=2) / (self._level.sum(axis=2) + 1e-20), 0.9)[..., None]
         coherent = (1 - noisy) * (waves.prior / waves.prior.sum()).astype(np.float32)
-        self._shares = np.concatenate([coherent, noisy + INCOHERENT], axis=2, dtype=np.float32)
+        self._shares = np.concatenate([coherent, noisy + 1 / len(waves.prior)], axis=2, dtype=np.float32)
         self._weights = np.zeros_like(self._data)
         self._sums = np.zeros((2, *shape, table.shape[2] // shape[2]), np.float32)
 
@@ -127,7 +122,7 @@ class SlopeSpectra:
             self._shares *= (seen / expected) ** np.float32(HASTE)
             total = self._shares.sum(axis=2, keepdims=True)
             np.maximum(self._shares / total, tiny, out=self._shares)
-            self._level *= change ** np.float32(LEVEL_STEP) * total
+            self._level *= change ** np.float32(1 / HASTE) * total
         self._solve()
 
     def importance(self) -> Array:
@@ -150,7 +145,7 @@ class SlopeSpectra:
     def _solve(self) -> Array:
         count, covariances = self._level.size, (self._shares @ self._table).reshape(self._sums.shape[1:])
         covariances *= self._level[..., None]
-        nuggets = np.maximum(self._nuggets, np.float32(NUGGET_A_TRACE * self._data.shape[-1]) * self._level)
+        nuggets = self._nuggets + np.float32(FAINT * self._data.shape[-1]) * self._level  # for rounding
         system = covariances.reshape(count, -1), nuggets.ravel()
         data, weights = self._data.reshape(count, -1), self._weights.reshape(count, -1)
         for window, rows in zip(self._windows, self._rows, strict=True):

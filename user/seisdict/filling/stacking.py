@@ -1,6 +1,6 @@
 """One event among the traces of a window: lay it on them, and fit it to them.
 
-An event is a(x) w(t − τ(x)). Its delay τ and its amplitude a are polynomials of a trace's place x. Their
+An event is a(x) w(t − τ(x)). Its delay τ and its amplitude a are polynomials of the coordinates x. Their
 terms are the rows of `basis`, and their coefficients the two rows of `shape`. Traces are padded in time,
 and `live` is 0 on the padding and else 1.
 """
@@ -11,7 +11,6 @@ from seisdict.base.arrays import Array
 from seisdict.base.kernels import kernel
 
 TAPS, PHASES = 8, 32  # of the interpolator: delays are rounded to 1/32 sample, an error of −43 dB at 30 Hz
-RAMP = 1 / 8  # share of its length over which a waveform fades at each end
 SURPRISE = 2.5  # times the variance of a stack that its power must exceed to count as signal
 LOUDEST = 2.5  # that a(x) may be; its mean is 1
 
@@ -44,12 +43,12 @@ def refit(
     """
     energy, variance, peak = 0.0, 0.0, 0
     for done in range(rounds + 1):
-        fitted, explained, scatter = trusted(stack(left, live, basis, shape, len(waveform)), noise, reach)
+        fitted, explained, incoherent = trusted(stack(left, live, basis, shape, len(waveform)), noise, reach)
         energy = variance = total = 0.0
         for t in range(len(waveform)):
             waveform[t] = fitted[t]
             energy += explained[t]
-            variance += scatter[t] * fitted[t] ** 2
+            variance += incoherent[t] * fitted[t] ** 2
             total += fitted[t] ** 2
             peak = t if explained[t] > explained[peak] else peak
         if total == 0:
@@ -129,7 +128,7 @@ def trusted(sums: Array, noise: float, reach: int) -> tuple[Array, Array, Array]
     explained, variance = np.empty(length, np.float32), np.empty(length, np.float32)
     for t in range(length):
         variance[t] = max(smooth[1, t] / (smooth[2, t] + 1e-3), noise)
-        inside = min(1.0, (min(t, length - 1 - t) + 1) / (RAMP * length))
+        inside = min(1.0, (min(t, length - 1 - t) + 1) / TAPS)  # it fades at each end
         waveform[t] *= inside * max(0.0, 1 - (SURPRISE * variance[t] / (smooth[0, t] + 1e-30)) ** 2)
         explained[t] = waveform[t] * (2 * sums[0, t] - waveform[t] * fold[t])
     return waveform, explained, variance
@@ -185,7 +184,7 @@ def _step(
                 total += weighted[i] * basis[k, i]
             system[j, k] = system[k, j] = total
         system[j, terms] = right - variance * priors[j] * coefficients[j]
-    damping = 1e-4 * system[0, 0] + 1e-30  # for terms that these places cannot tell apart
+    damping = 1e-4 * system[0, 0] + 1e-30  # for terms that these coordinates cannot tell apart
     for j in range(terms):
         system[j, j] += variance * priors[j] + damping
     for j in range(terms):

@@ -21,7 +21,7 @@ from seisdict.pipeline.gather import Result
 from seisdict.pipeline.mutes import muted
 from seisdict.sparse.dictionary import Dictionary
 
-PRECISION = 2.0**-12  # nodes, to which places are rounded, so that one on a node is exactly on it
+PRECISION = 2.0**-12  # nodes, to which coordinates are rounded, so that one on a node is exactly on it
 ON_A_NODE = 0.01  # nodes: a trace this near one is kept as it is, unless it is to be denoised
 FIT_SHARE = 0.5  # at a node without traces, where the method works too: the two err differently
 NOISE_LEFT = 0.25  # share of the noise's power by which the method usually errs at the other nodes
@@ -39,11 +39,11 @@ class Bins:
     distances: Array
 
     @classmethod
-    def of(cls, places: Array, nodes: Shape) -> "Bins":
-        nearest = np.rint(places).astype(np.int64)
+    def of(cls, coords: Array, nodes: Shape) -> "Bins":
+        nearest = np.rint(coords).astype(np.int64)
         inside = np.flatnonzero(((nearest >= 0) & (nearest < nodes)).all(axis=1))
         cells = np.ravel_multi_index(tuple(nearest[inside].T), nodes)
-        return cls(nodes, inside, cells, np.abs(places - nearest)[inside].max(axis=1))
+        return cls(nodes, inside, cells, np.abs(coords - nearest)[inside].max(axis=1))
 
     @property
     def fold(self) -> Array:
@@ -53,22 +53,22 @@ class Bins:
 def recover_scattered(
     method: Method,
     traces: Array,
-    places: Array,
+    coords: Array,
     nodes: Shape,
     options: Options,
     *,
     noise: Array | None = None,
     dictionary: Dictionary | None = None,
 ) -> Result:
-    """The traces at a block of `nodes`, from `traces` at `places`: in nodes from the block's first.
+    """The traces at a block of `nodes`, from `traces` at `coords`: in nodes from the block's first.
 
     `noise` is a record of noise alone, which sets its level.
     """
-    places = np.rint(places / PRECISION) * PRECISION
+    coords = np.rint(coords / PRECISION) * PRECISION
     alive = np.flatnonzero(np.count_nonzero(traces, axis=1))
-    order = alive[rising(places[alive])]
-    traces, places = traces[order], places[order]
-    bins = Bins.of(places, nodes)
+    order = alive[rising(coords[alive])]
+    traces, coords = traces[order], coords[order]
+    bins = Bins.of(coords, nodes)
     if options.published:
         return _on_the_grid(method, traces[bins.inside], bins, options, dictionary)
 
@@ -79,7 +79,7 @@ def recover_scattered(
     if sigma is None and noise is not None and noise.any():
         sigma = rms(noise / scale, noise != 0)
     scaled = replace(options, sigma=sigma)
-    fit = fitted(Recorded(unit / scale, places), live, nodes, scaled)
+    fit = fitted(Recorded(unit / scale, coords), live, nodes, scaled)
     result = _refined(method, fit, live, bins, scaled, dictionary)
 
     data, error = np.multiply(result.data, scale, out=result.data), fit.error * scale

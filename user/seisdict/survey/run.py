@@ -66,7 +66,6 @@ def run_survey(
     *,
     want_dictionary: bool = False,
     scratch: str | None = None,
-    may_fork: bool = False,
 ) -> Summary:
     """Recover what is `given` into `outputs`, a tile at a time, here or on Dask.
 
@@ -104,8 +103,9 @@ def run_job(
     learn_once: bool = False,
 ) -> Summary:
     """Run the tiles of `job`. Its `identity` and its inputs' own tell it from others in a checkpoint."""
+    job = replace(job, with_noise_level=outputs.noise_level is not None)
     if running.checkpoint is not None:
-        identity = {"version": __version__, **job.tiled.identity, **identity}
+        identity = {"version": __version__, "noiseout": job.with_noise_level} | job.tiled.identity | identity
         job = replace(job, checkpoint=Checkpoint.open(running.checkpoint, identity))
     assembly = Assembly(job.tiled, outputs)
     if running.scheduler is None:
@@ -125,6 +125,7 @@ def _cut(
 ) -> Tiled:
     """Check the inputs, and plan their tiles."""
     layout, dictionary, shape = given.layout(method, options), given.dictionary, given.data.shape
+    options = replace(options, joint=layout.joint)  # blocks have no axes of length 1
     budget, digest = memory_budget(running), running.checkpoint is not None
 
     def plan(layout: Layout, footprint: Footprint) -> Tiling:

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from seisdict.base.arrays import Array
+from seisdict.base.forking import cached_property
 from seisdict.base.kernels import kernel
-from seisdict.base.products import product, product_at, row_offsets
+from seisdict.base.products import product, product_at
 from seisdict.base.threads import for_each
 from seisdict.transforms.windows import Windows
 
@@ -45,11 +45,14 @@ class ShortTime:
     def forward(self, data: Array) -> Array:
         windows, traces = self.windows, data.reshape(-1, data.shape[-1])
         spectra = np.empty((len(traces), windows.count, self._waves.shape[1]), np.float32)
+        times, starts = np.arange(windows.size), windows.hop * np.arange(windows.count)
 
         def transform(block: slice) -> None:
             padded = np.zeros((len(traces[block]), windows.padded), np.float32)
             padded[:, windows.inside] = traces[block]
-            _forward(padded, self._waves, windows.hop, spectra[block])
+            frames = np.add.outer(windows.padded * np.arange(len(padded)), starts)
+            out = spectra[block].reshape(frames.size, -1)
+            product_at(padded.ravel(), frames.ravel(), times, self._waves.ravel(), out.shape[1] * times, out)
 
         for_each(transform, self._blocks(len(traces)))
         return spectra.view(np.complex64).reshape(*data.shape[:-1], windows.count, -1)
@@ -83,14 +86,6 @@ class ShortTime:
     def _blocks(self, traces: int) -> list[slice]:
         length = max(1, SAMPLES_A_TASK // self.windows.padded)
         return [slice(first, first + length) for first in range(0, traces, length)]
-
-
-@kernel
-def _forward(padded: Array, waves: Array, hop: int, spectra: Array) -> None:
-    size, width = waves.shape
-    frames, times, starts = row_offsets(spectra.shape[1], hop), row_offsets(size, 1), row_offsets(size, width)
-    for trace in range(len(padded)):
-        product_at(padded[trace], frames, times, waves.ravel(), starts, spectra[trace])
 
 
 @kernel

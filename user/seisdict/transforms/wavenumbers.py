@@ -1,11 +1,11 @@
 """The f-k spectrum of a whole gather."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
+from seisdict.base.forking import cached_property
 
 MIRRORED = 16  # samples or traces at each edge, so that a filter does not carry one edge round to the other
 

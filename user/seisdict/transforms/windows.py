@@ -1,12 +1,12 @@
 """Overlapping tapered windows along one axis, and the short-time Fourier transform made of them."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from seisdict.base.arrays import Array
+from seisdict.base.forking import cached_property
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,12 @@
 """Several orthogonal dictionaries, one for each cluster of patches, in the subspace that holds the signal."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import SeisdictError
+from seisdict.base.forking import cached_property
 from seisdict.base.kernels import kernel
 from seisdict.base.products import CACHED_ROWS, product_at, row_offsets
 from seisdict.base.progress import steps

@@ -2,12 +2,12 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from seisdict.base.arrays import Array, Shape
+from seisdict.base.forking import cached_property
 from seisdict.base.products import product
 from seisdict.base.threads import in_parallel
 from seisdict.patches.rows import Patches

@@ -30,7 +30,7 @@ def coded_finely(
 ) -> Array:
     """The blend of all patches of `data`, each coded from its `recorded` traces alone."""
     width, length = atoms.patch
-    coarse, fine = atoms.sampled(1), atoms.sampled(factor)
+    fine = atoms.sampled(factor)
     grid = Grid.regular(data.shape, atoms.patch, step)
     shape = ((len(data) - 1) * factor + 1, data.shape[1])
     fine_grid = Grid(shape, fine.shape[1:], (grid.starts[0] * factor, grid.starts[1]))
@@ -40,7 +40,7 @@ def coded_finely(
 
     @lru_cache(maxsize=8)
     def pursuit(traces: tuple[int, ...]) -> Pursuit:
-        return Pursuit(coarse[:, traces].reshape(len(coarse), -1))
+        return Pursuit(fine[:, ::factor][:, traces].reshape(len(fine), -1))
 
     for index, first in enumerate(grid.starts[0]):
         traces = np.flatnonzero(recorded[first : first + width])

@@ -5,38 +5,47 @@ from dataclasses import replace
 import numpy as np
 
 from seisdict.base.arrays import Array, traces_with
-from seisdict.filling.gaps import first_fill
+from seisdict.filling.gaps import Fill, first_fill
 from seisdict.filling.leftovers import is_noise
-from seisdict.filling.trial import Trial
 from seisdict.methods.slopedl.model import PRESETS, Settings, SlopeModel
 from seisdict.noise.model import Noise
 from seisdict.noise.smoothing import block_sums, per_sample
 from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.pipeline.balance import balanced
-from seisdict.pipeline.fill import recorded_samples
+from seisdict.pipeline.fill import recorded_samples, sample_box
 from seisdict.pipeline.gap_noise import believed_among_gaps
 from seisdict.pipeline.gather import Gather, Result, noise_of
 from seisdict.pipeline.pilot import Piloted, mixed
 from seisdict.pipeline.steps import recover_by_default
 from seisdict.sparse.dictionary import Dictionary
 
-PILOT_SHARE = 0.5  # of a denoised result
+ATOMS_SHARE = 0.5  # of the result, where they agree with the pilot or the first fill
 BLOCK = 16  # samples
 STRAY_POWER = 0.5  # share of the noise's power from which atoms that stray in a block lose their say
 NEAR = 2  # traces from a recorded one, beyond which no patch holds enough of them
-LEAST_SHARE = 0.35  # of the atoms in a fill, when they are to denoise it or the user has shaped them
+SHAPED_SHARE = 0.35  # of the atoms in a fill, when the user has shaped them
 
 
 def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | None) -> Result:
+    learner = _SlopeLearner(options, dictionary)
     if options.factor == 1 and gather.known is None:
-        return recover_by_default(gather, options, _SlopeLearner(options, dictionary))
+        return recover_by_default(gather, options, learner)
     even, balance = balanced(gather, options, options.denoise)
-    result = _interpolated(even, options, dictionary)
-    only_noise = not options.denoise or _leaves_only_noise(even, result.data[:: options.factor], options)
-    result = balance.restored(result)
-    if not only_noise:  # atoms know no statics or roughness, so the recorded traces get the usual care
-        usual = recover_by_default(gather, options, _SlopeLearner(options, dictionary)).data
-        np.copyto(result.data[:: options.factor], usual, where=gather.live)
+    measured, factor = noise_of(even, options), options.factor
+    noise = measured.scaled(options.strength)
+    fine = np.zeros(((len(even.data) - 1) * factor + 1, even.data.shape[1]), np.float32)
+    known = np.zeros(fine.shape, bool)
+    fine[::factor], known[::factor] = even.data, recorded_samples(even)
+    asked = ~traces_with(known) | options.denoise
+    fill = first_fill(fine, known, asked, noise, options.denoise, options.preset == "fast")
+
+    if not options.denoise or _leaves_only_noise(even, fill.data[::factor], options):
+        estimate, learned = _with_atoms(even, fill, options, noise, dictionary)
+        return balance.restored(Result(estimate, learned, measured.sigma, error=fill.error))
+    # Events know no statics or roughness, so the recorded traces get the usual care.
+    usual = recover_by_default(gather, options, learner)
+    result = balance.restored(Result(fill.data, usual.dictionary, measured.sigma, error=fill.error))
+    np.copyto(result.data[::factor], usual.data, where=gather.live)
     return result
 
 
@@ -48,63 +57,40 @@ def _leaves_only_noise(gather: Gather, estimate: Array, options: SlopeDlOptions)
     return is_noise(gather.data - estimate, gather.live, noise.sigma)
 
 
-def _interpolated(gather: Gather, options: SlopeDlOptions, saved: Dictionary | None) -> Result:
-    """The atoms are tried on withheld traces, and join the first fill as far as they improve on it."""
-    noise, factor = noise_of(gather, options), options.factor
-    scaled, recorded = noise.scaled(options.strength), traces_with(gather.live)
-    fine = np.zeros(((len(recorded) - 1) * factor + 1, gather.data.shape[1]), np.float32)
-    known = np.zeros(fine.shape, bool)
-    fine[::factor], known[::factor] = gather.data, recorded_samples(gather)
-    asked = ~traces_with(known) | options.denoise
-    fill = first_fill(fine, known, asked, scaled, options.denoise, options.preset == "fast")
-    data = np.where(known[::factor], gather.data, fill.data[::factor])
+def _with_atoms(
+    gather: Gather, fill: Fill, options: SlopeDlOptions, noise: Noise, saved: Dictionary | None
+) -> tuple[Array, Dictionary]:
+    data = np.where(recorded_samples(gather), gather.data, fill.data[:: options.factor])
     usable = gather.live if gather.known is None else gather.live | ~gather.known
-
-    if options.given(("pmin", "pmax")):  # only the atoms keep to them
-        share = 1.0
-    else:
-        needed = options.denoise or Settings.of(options) != PRESETS[options.preset]
-        options = options if needed else _light(options)
-        share, tried = _tried(fill.trial, data, recorded, options, scaled, saved)
-        share = max(share, LEAST_SHARE * needed)
-        if not share:
-            return Result(fill.data, tried, noise.sigma, error=fill.error)
-    model = SlopeModel(data, usable, options, scaled, saved)
-    atoms = model.predicted(data, _with_stand_ins(recorded, recorded), factor)
-    return Result(mixed(fill.data, atoms, share), model.dictionary(), noise.sigma, error=fill.error)
+    bounded = options.given(("pmin", "pmax"))  # only the atoms keep to these
+    shaped = bounded or saved is not None or Settings.of(options) != PRESETS[options.preset]
+    if not (shaped or options.denoise):
+        options = _light(options)
+        if fill.trial is not None and not fill.trial.explained:  # where events fail, so do atoms
+            box = sample_box(data, 1, options)
+            return fill.data, SlopeModel(data[box], usable[box], options, noise, None).dictionary()
+    model = SlopeModel(data, usable, options, noise, saved)
+    atoms = model.predicted(data, _with_stand_ins(traces_with(gather.live)), options.factor)
+    if not bounded:
+        atoms = mixed(fill.data, atoms, SHAPED_SHARE) if shaped else _blended(fill.data, atoms, noise.sigma)
+    return atoms, model.dictionary()
 
 
 def _light(options: SlopeDlOptions) -> SlopeDlOptions:
-    """Beside the first fill, these atoms bring two thirds of the gain of the best at a tenth of the cost."""
-    return replace(options, preset="fast", atoms=150, training=1500, niter=1, step=(4, 2))
+    """Beside the first fill, these atoms bring most of the gain of the best at a small part of the cost."""
+    return replace(options, preset="fast", atoms=80, training=800, niter=1, step=(4, 2))
 
 
-def _tried(
-    trial: Trial | None,
-    data: Array,
-    recorded: Array,
-    options: SlopeDlOptions,
-    noise: Noise,
-    saved: Dictionary | None,
-) -> tuple[float, Dictionary | None]:
-    """The share that atoms which are learned quickly from the trial's block earn there, and those atoms."""
-    if trial is None:
-        return 1.0, None
-    numbers = np.flatnonzero(recorded)[trial.chosen]
-    span, withheld = slice(numbers[0], numbers[-1] + 1), numbers[trial.withheld] - numbers[0]
-    block, shown = np.ascontiguousarray(data[span, trial.times]), recorded[span].copy()
-    if saved is not None and np.any(np.less(block.shape, saved.atoms.shape[1:])):
-        return LEAST_SHARE, None
-    shown[withheld] = False
-    model = SlopeModel(block, block != 0, replace(options, preset="fast"), noise, saved)
-    predicted = model.predicted(block, _with_stand_ins(shown, recorded[span]), 1)
-    return trial.share_of(predicted[withheld]), model.dictionary()
+def _with_stand_ins(recorded: Array) -> Array:
+    """Deep in a hole no patch holds enough recorded traces, so the interpolated ones stand in."""
+    return recorded | (np.convolve(recorded, np.ones(2 * NEAR + 1))[NEAR:-NEAR] == 0)
 
 
-def _with_stand_ins(shown: Array, recorded: Array) -> Array:
-    """Deep in a hole no patch holds enough recorded traces, so the filled ones stand in."""
-    near = np.convolve(shown, np.ones(2 * NEAR + 1))[NEAR:-NEAR] > 0
-    return shown | (~near & ~recorded)
+def _blended(other: Array, atoms: Array, sigma: float) -> Array:
+    """The atoms keep coherent events cleanest; the `other` estimate keeps what is no single event."""
+    apart = atoms - other
+    power = block_sums(apart, BLOCK, apart) / (BLOCK * STRAY_POWER * sigma**2 + 1e-30)
+    return other + per_sample(ATOMS_SHARE / (1 + np.minimum(power, 1e9) ** 2), BLOCK, apart.shape[-1]) * apart
 
 
 class _SlopeLearner:
@@ -115,12 +101,8 @@ class _SlopeLearner:
         return self._saved
 
     def denoise(self, start: Piloted, usable: Array) -> Array:
-        """The atoms keep coherent events cleanest; the Fourier pilot keeps what is no single event."""
         model = SlopeModel(start.data, usable, self._options, start.noise, self._saved)
-        estimate = model.predicted(start.data, traces_with(usable), 1)
         self._saved = model.dictionary()
-        apart = estimate - start.pilot
-        power = block_sums(apart, BLOCK, apart) / (BLOCK * STRAY_POWER * start.noise.sigma**2 + 1e-30)
-        return start.pilot + per_sample((1 - PILOT_SHARE) / (1 + power**2), BLOCK, apart.shape[-1]) * apart
+        return _blended(start.pilot, model.predicted(start.data, traces_with(usable), 1), start.noise.sigma)
 
     refine = denoise

@@ -60,10 +60,10 @@ class SlopeModel:
         self, data: Array, usable: Array, options: SlopeDlOptions, noise: Noise, saved: Dictionary | None
     ) -> None:
         self._options, self._settings, self._sigma = options, Settings.of(options), noise.sigma
-        self._stretch = 1.0 if options.preset == "paper" else SignalBand.of(data, noise).stretch
+        self._dilation = 1.0 if options.preset == "paper" else SignalBand.of(data, noise).stretch
         if saved is None:
             length, width = self._settings.patch[0], self._settings.patch[:2][-1]
-            longer = 1 if options.patch else max(1, self._stretch / 1.5)
+            longer = 1 if options.patch else max(1, self._dilation / 1.5)
             self._patch = per_axis((round(length * longer), width), data.shape)
         else:
             saved.check_fits((slope_atoms.KIND,), data.shape)
@@ -94,10 +94,10 @@ class SlopeModel:
         total, cover = np.zeros((2, (len(data) - 1) * factor + 1, data.shape[1]), np.float32)
         parts = in_parallel(predict, range(len(self._regions)))
         for (traces, times), part in zip(steps(self._regions), parts, strict=True):
-            place = slice(traces.start * factor, traces.start * factor + len(part)), times
+            box = slice(traces.start * factor, traces.start * factor + len(part)), times
             taper = np.outer(*(np.hanning(n + 2)[1:-1] for n in part.shape))
-            total[place] += taper * part
-            cover[place] += taper
+            total[box] += taper * part
+            cover[box] += taper
         return total / cover
 
     def _learned(self, data: Array, usable: Array) -> SlopeAtoms:
@@ -110,12 +110,12 @@ class SlopeModel:
         patches = Patches(data, self._patch, origins).rows().reshape(-1, *self._patch)
         least, greatest = options.pmin, options.pmax
         if least is None or greatest is None:
-            found = slope_range(patches, self._stretch)
+            found = slope_range(patches, self._dilation)
             least = min(found[0], math.inf if greatest is None else greatest) if least is None else least
             greatest = max(found[1], least) if greatest is None else greatest
         return learn_slope_atoms(
             patches,
-            Candidates.between(self._patch, least, greatest, settings.curvature, self._stretch),
+            Candidates.between(self._patch, least, greatest, settings.curvature, self._dilation),
             count=settings.atoms,
             sparsity=settings.sparsity,
             iterations=settings.niter,

@@ -79,6 +79,13 @@ def moveout(traces: int, slope: float, curvature: float) -> Array:
 
 
 @kernel
+def lay_out(waveforms: Array, slopes: Array, curvatures: Array, patches: Array) -> None:
+    """Add one event to each of the `patches`."""
+    for i in range(len(patches)):
+        spread(waveforms[i], moveout(patches.shape[1], float(slopes[i]), float(curvatures[i])), patches[i])
+
+
+@kernel
 def fit_waveform(patch: Array, shifts: Array, waveform: Array, rounds: int) -> float:
     """Set `waveform` to the mean of `patch` along `shifts`; return the energy that it explains.
 

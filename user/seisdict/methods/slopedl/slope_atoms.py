@@ -7,6 +7,7 @@ import numpy as np
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import SeisdictError
+from seisdict.base.forking import cached_property
 from seisdict.methods.slopedl import moveout
 from seisdict.sparse.dictionary import Dictionary
 from seisdict.sparse.ksvd import ksvd, sampled_atoms
@@ -17,7 +18,7 @@ EDGE_STEP = 0.8  # samples by which neighbouring candidates differ on the outerm
 STEEPEST = 16.0  # samples a trace: the widest search
 SURVEYED_PATCHES = 200
 COHERENT = 0.4  # semblance at which a patch surely holds an event
-SAGS = np.linspace(-3, 3, 7)  # samples by which a curved atom leaves its tangent on the outermost trace
+CURVATURES = np.linspace(-3, 3, 7)  # samples by which a curved atom leaves its tangent on the outermost trace
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +60,7 @@ class SlopeAtoms:
         """The atoms as patches with `factor` trace intervals for each of their own: step 3 of the paper."""
         traces = (self.patch[0] - 1) * factor + 1
         atoms = np.zeros((len(self.slopes), traces, self.patch[1]), np.float32)
-        for atom, waveform, slope, curvature in zip(
-            atoms, self.waveforms, self.slopes, self.curvatures, strict=True
-        ):
-            moveout.spread(
-                waveform, moveout.moveout(traces, float(slope) / factor, float(curvature) / factor**2), atom
-            )
+        moveout.lay_out(self.waveforms, self.slopes / factor, self.curvatures / factor**2, atoms)
         return atoms
 
 
@@ -78,14 +74,14 @@ class Candidates:
 
     @classmethod
     def between(
-        cls, patch: Shape, least: float, greatest: float, curved: bool, stretch: float
+        cls, patch: Shape, least: float, greatest: float, curved: bool, dilation: float
     ) -> "Candidates":
         reach = max((patch[0] - 1) / 2, 0.5)
-        count = math.ceil((greatest - least) * reach / (EDGE_STEP * stretch)) + 1
-        curvatures = SAGS * stretch / reach**2 if curved and patch[0] > 4 else np.zeros(1)
+        count = math.ceil((greatest - least) * reach / (EDGE_STEP * dilation)) + 1
+        curvatures = CURVATURES * dilation / reach**2 if curved and patch[0] > 4 else np.zeros(1)
         return cls(patch, np.linspace(least, greatest, count), curvatures)
 
-    @property
+    @cached_property
     def length(self) -> int:
         """Of a waveform that covers the patch at the largest moveout."""
         reach = (self.patch[0] - 1) / 2
@@ -93,11 +89,11 @@ class Candidates:
         return self.patch[1] + 2 * (math.ceil(shift) + moveout.HALF)
 
 
-def slope_range(patches: Array, stretch: float) -> tuple[float, float]:
+def slope_range(patches: Array, dilation: float) -> tuple[float, float]:
     """The slopes, with a margin, between which the best events of the more coherent `patches` lie."""
     patch = patches.shape[1:]
-    steepest = min(STEEPEST * stretch, patch[1] / 2)
-    wide = Candidates.between(patch, -steepest, steepest, False, stretch)
+    steepest = min(STEEPEST * dilation, patch[1] / 2)
+    wide = Candidates.between(patch, -steepest, steepest, False, dilation)
     some = patches[:: math.ceil(len(patches) / SURVEYED_PATCHES)]
     scans = np.array(
         [moveout.semblances(each, wide.slopes, wide.curvatures, wide.length)[0] for each in some]
@@ -105,7 +101,7 @@ def slope_range(patches: Array, stretch: float) -> tuple[float, float]:
     peaks = scans.max(axis=1)
     found = wide.slopes[scans.argmax(axis=1)][peaks >= min(np.median(peaks), COHERENT)]
     least, greatest = np.quantile(found, [0.01, 0.99])
-    margin = 0.1 * (greatest - least) + 3 * stretch / patch[0]
+    margin = 0.1 * (greatest - least) + 3 * dilation / patch[0]
     return float(least - margin), float(greatest + margin)
 
 
@@ -128,14 +124,13 @@ def learn_slope_atoms(
     slopes, curvatures = np.zeros((2, count), np.float32)
 
     def one_event(index: int, direction: Array) -> Array:
-        waveform, atom = waveforms[index], np.zeros(patch, np.float32)
-        found = moveout.best_event(
-            direction.reshape(patch), candidates.slopes, candidates.curvatures, waveform
+        atom, one = np.zeros((1, *patch), np.float32), slice(index, index + 1)
+        slopes[index], curvatures[index] = moveout.best_event(
+            direction.reshape(patch), candidates.slopes, candidates.curvatures, waveforms[index]
         )
-        slopes[index], curvatures[index] = found
-        moveout.spread(waveform, moveout.moveout(patch[0], *found), atom)
-        norm = np.float32(np.linalg.norm(atom) or 1)
-        waveform /= norm
+        moveout.lay_out(waveforms[one], slopes[one], curvatures[one], atom)
+        norm = np.sqrt(np.vdot(atom, atom)) or np.float32(1)
+        waveforms[index] /= norm
         return atom.ravel() / norm
 
     start = sampled_atoms(rows, count, np.random.default_rng(seed), one_event)
