@@ -51,7 +51,7 @@ def try_shot(name: str, args: argparse.Namespace) -> float:
     runs = -(-len(times) // args.together)
     for shape in args.shapes:
         arrivals = SHAPES[shape](times[:, None], np.arange(len(data)) - source)
-        edges = Reflections(arrivals, FREQUENCY, AMPLITUDE).stretches()
+        edges = Reflections(arrivals, FREQUENCY, AMPLITUDE).ranges()
         shares = np.empty((len(times), len(edges) - 1))
         for run in range(runs):
             reflections = Reflections(arrivals[run::runs], FREQUENCY, AMPLITUDE, args.neighbours)

@@ -14,6 +14,7 @@ from seisdict.options.common import Options
 from seisdict.options.declare import Parameter
 from seisdict.options.output_grid import OutputGrid
 from seisdict.options.running import Files, Running
+from seisdict.options.segy import Sorting
 from seisdict.programs.manual import (
     CONVENTIONS,
     comments_of,
@@ -75,7 +76,7 @@ and sfotdl keep their share of the patch.
 | int, float | `8`, `0.5`, `1e-3` |
 | bool | `y` or `n`; also `yes`, `no`, `1`, `0`, `true`, `false`, `on`, `off` |
 | ints | `16,8,8`, axis 1 (time) first. A short list repeats its last value. `3x8` is `8,8,8`, not a shape |
-| file | the name of an RSF header: see [files](files.md) |
+| file | an RSF header; for a mask or coordinates, also text or `.npy`: see [files](files.md) |
 
 The last value of a key wins. A bad value stops the program with one line and exit status 1. An unknown key
 gets a warning with the nearest name.
@@ -120,6 +121,7 @@ def reference_text() -> str:
     groups = {
         "All programs: the result": Options.parameters(),
         "All programs: files": Files.parameters(),
+        "All programs: gathers from `head=`": Sorting.parameters(),
         "All programs: the grid for `coords=`": OutputGrid.parameters(),
         "All programs: running": Running.parameters(),
         "All programs: Madagascar's conventions": CONVENTIONS,

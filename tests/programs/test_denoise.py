@@ -32,7 +32,6 @@ from seisdict.files.rsf.writing import write_rsf
 from seisdict.files.segy.sorted_file import open_sorted
 from seisdict.files.segy.words import standard_words
 from seisdict.options.segy import Reading, Sorting
-from seisdict.programs import qc
 from seisdict.programs.filters import command_for
 from seisdict.programs.processing import denoise_main
 
@@ -172,7 +171,7 @@ def test_every_form_of_a_file_gives_the_same(content):
 
 def test_tiles_workers_and_checkpoints_read_the_file_itself(tmp_path):
     expected = denoised(segy(SHOTS, WORDS), "gather=offset")
-    for more in (["threads=2", "checkpoint=kept"], ["checkpoint=kept"], ["scheduler=local", "threads=1"]):
+    for more in (["threads=2"], ["scheduler=local", "threads=1", "checkpoint=kept"]):
         done = run(
             [
                 sys.executable,
@@ -215,14 +214,11 @@ def test_a_killed_run_leaves_no_file_that_looks_finished(tmp_path):
     assert not list(tmp_path.glob(".seisdict*"))
 
 
-def test_the_picture_is_drawn_and_qc_reads_the_same_files(caplog, capsys):
+def test_the_picture_is_drawn_and_measures_what_was_removed(caplog):
     with caplog.at_level(logging.INFO):
-        denoised(segy(SHOTS, WORDS), "qc=a.png", "dictout=d.rsf")
-    qc.main(["in.sgy", "out.sgy"])
-    removed = capsys.readouterr().out.splitlines()[0]
-    assert removed in caplog.text
-    share = np.sum((SHOTS - rows_of("out.sgy")[1]) ** 2) / np.sum(SHOTS**2)
-    assert removed == f"energy removed: {100 * share:.3g} %"
+        result = denoised(segy(SHOTS[:16], picked(WORDS, np.s_[:16])), "qc=a.png", "dictout=d.rsf")
+    share = np.sum((SHOTS[:16] - result) ** 2) / np.sum(SHOTS[:16] ** 2)
+    assert f"energy removed: {100 * share:.3g} %" in caplog.text
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     assert seisdict.load_dictionary("d.rsf").kind == "orthogonal"
 

@@ -50,7 +50,7 @@ def test_denoising_too_gives_what_the_function_does_and_a_residual(capsys):
         TRUE + 0.1 * np.random.default_rng(0).standard_normal(TRUE.shape, "f4"),
         np.arange(288) != 30,
     )
-    samples = filled(kept, "denoise=y", "residual=r.sgy", "qc=a.png", *BRIEF, samples=noisy)[1]
+    samples = filled(kept, "denoise=y", "residual=r.sgy", *BRIEF, samples=noisy)[1]
     options = {"preset": "paper", "niter": 1, "cycles": 1, "passes": 2, "denoise": True, "ndim": 2}
     expected = seisdict.ddtf(noisy.reshape(12, 24, 50), mask=kept.reshape(12, 24), **options).data
     np.testing.assert_array_equal(samples, expected.reshape(288, 50))

@@ -8,7 +8,7 @@ import pytest
 from processes import QUICK, WITHOUT_SWIG, copy_of_madagascar, embedded, listing, refusal, run, seisdict
 from seisdict import load_dictionary
 from seisdict.files.rsf.reading import read_rsf
-from seisdict.methods.catalogue import METHODS
+from seisdict.methods.catalogue import METHODS, PROGRAMS
 from seisdict.programs.filters import command_for
 from seisdict.programs.manual import parameters_of
 
@@ -119,7 +119,7 @@ def test_flow_needs_nothing_but_pip_install(site):
 
 def test_installed_programs_are_known_to_flow_and_sfdoc(site):
     assert site.install().returncode == 0
-    for name, method in METHODS.items():
+    for name, method in PROGRAMS.items():
         page = site.shell(f"sfdoc {name}")
         assert all(f" {key}=" in page for key in parameters_of(method))
     assert all(method.program in site.shell("sfdoc -k denoise") for method in METHODS.values())
@@ -157,7 +157,7 @@ def test_install_is_repeatable_and_can_be_undone(site):
     before = listing(site.root)
     site.install()
     once = listing(site.root)
-    assert len(once) == len(before) + len(METHODS) + 1
+    assert len(once) == len(before) + len(PROGRAMS) + 1
     assert (site.install().returncode, listing(site.root)) == (0, once)
     assert (site.install("undo=y").returncode, listing(site.root)) == (0, before)
 
@@ -188,7 +188,7 @@ def test_install_refuses_a_wrong_or_mistyped_root(site):
     assert "the nearest is rsfroot=" in refusal(site.install(f"root={site.folder}"))
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", PROGRAMS)
 def test_sfdoc_finds_every_parameter_in_a_main(site, name):
     """This scan is how Madagascar's own build documents a program."""
     script = """
@@ -201,5 +201,5 @@ print(program.desc, *program.pars, sep="\\n")
 """
     done = run([sys.executable, "-c", script, command_for(name)[-1]], site.folder, env=site.env)
     summary, *keys = done.stdout.decode().splitlines()
-    assert summary == METHODS[name].summary + "."
-    assert keys == [key for key in parameters_of(METHODS[name]) if not key.startswith("--")]
+    assert summary == PROGRAMS[name].summary + "."
+    assert keys == [key for key in parameters_of(PROGRAMS[name]) if not key.startswith("--")]

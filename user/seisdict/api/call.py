@@ -66,7 +66,7 @@ def call(name: str, data: Any, keywords: Mapping[str, Any]) -> Result:
     out, shape = arguments["out"], time.theirs(layout.refined)
     inputs = [arguments.get(key) for key in ("data", "mask", "dip", "noise", "coords")]
     output = np.zeros(shape, np.float32) if out is None else as_output(out, shape, inputs)
-    error = np.zeros((*layout.refined[:-1], 1), np.float32) if given.makes_traces(options) else None
+    error = np.zeros((*layout.refined[:-1], 1), np.float32) if given.interpolates(options) else None
     outputs = Outputs(time.volume(output), error=None if error is None else ArrayVolume(error))
     level = np.zeros(shape, np.float32) if arguments["noiseout"] else None
     outputs = replace(outputs, noise_level=None if level is None else time.volume(level))
@@ -160,7 +160,7 @@ def _given(samples: Any, time: TimeAxis, grid: OutputGrid, arguments: Mapping[st
         mask = beside("mask")
     if np.ma.is_masked(samples):
         mask = known_where_unmasked(time.last(samples), mask)
-    noise, places = arguments["noise"], beside("coords")
+    noise, positions = arguments["noise"], beside("coords")
     if np.ma.is_masked(arguments["coords"]):
         raise SeisdictError("coords= has masked values; give them, or remove those traces")
     return Given(
@@ -168,7 +168,7 @@ def _given(samples: Any, time: TimeAxis, grid: OutputGrid, arguments: Mapping[st
         mask,
         beside("dip"),
         _window(noise) if isinstance(noise, slice) else beside("noise"),
-        None if places is None else Coordinates.of(places, math.prod(data.shape[:-1]), grid),
+        None if positions is None else Coordinates.of(positions, math.prod(data.shape[:-1]), grid),
         _dictionary(arguments["dict"]),
     )
 

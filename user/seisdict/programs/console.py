@@ -48,8 +48,9 @@ def run_program(name: str, work: Callable[[], object]) -> int:
     return 1
 
 
-def be_verbose() -> None:
-    log.setLevel(logging.INFO)
+def be_verbose(fully: bool = False) -> None:
+    """Say what is found and chosen; `fully`, also how each file is read and written."""
+    log.setLevel(logging.DEBUG if fully else logging.INFO)
 
 
 @contextmanager

@@ -47,7 +47,7 @@ def _run(method: Program, arguments: Sequence[str]) -> None:
         if word != "-":
             log.warning("%s is ignored; parameters are key=value, and the input comes on stdin", word)
     if request.running.verb:
-        be_verbose()
+        be_verbose(fully=True)
     prepare_process()
     module = "filter_run" if isinstance(method, Method) else "deblend"
     import_module(f"seisdict.programs.{module}").run_request(request)

@@ -148,11 +148,11 @@ def _tried(
     import numpy as np
 
     from seisdict.files.rsf.reading import RsfInput
-    from seisdict.programs.qc_trial import reflections_for, survival_table, try_command
+    from seisdict.programs.qc_planted import reflections_for, survival_table, try_command
     from seisdict.qc.comparison import Comparison
 
     reflections, parent = reflections_for(header, planting), spool_parent(None)
-    with explained(f"keep the trial's files in {parent}"):
+    with explained(f"keep the test's files in {parent}"):
         folder = files.enter_context(private_folder(parent))
         paths = try_command(command, header, before, mask, reflections, folder)
     result, *seeded = (files.enter_context(RsfInput(path, f"the output of {command[0]}, ")) for path in paths)

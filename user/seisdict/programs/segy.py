@@ -248,6 +248,8 @@ def export_bins(
 
     written = export(grid, result, output, is_residual)
     log.info("%d traces unchanged, %d changed, %d new", written.unchanged, written.changed, written.new)
+    if is_residual:
+        log.info("the result descends from a residual=, so dead and auxiliary traces are zero")
     if written.merged:
         log.warning("%d traces shared a bin with another, and now hold that bin's result", written.merged)
     _warn_of_new_numbers(grid)

@@ -128,7 +128,7 @@ def _warn_of_unfilled(grid: BinGrid, layout: Layout, options: Options) -> None:
 
 def _coordinates(grid: SurveyGrid) -> Coordinates:
     nodes = OutputGrid(**{name: value for name, value in grid.rsf_keys.items() if name[:-1] != "label"})
-    return Coordinates.of(ArrayVolume(grid.places[grid.placed]), grid.placed.size, nodes)
+    return Coordinates.of(ArrayVolume(grid.positions[grid.placed]), grid.placed.size, nodes)
 
 
 def _header(grid: SurveyGrid, sampling: Sampling) -> Header:

@@ -50,7 +50,7 @@ def energies(comparison: Comparison) -> Energies:
 
 
 def leakage(comparison: Comparison, radius: int) -> tuple[float, float]:
-    """Local similarity of the result and what was removed, and its level between unrelated places.
+    """Local similarity of the result and what was removed, and its level between unrelated positions.
 
     Both are means weighted by the result's energy under the gain, over a fixed random sample of sections.
     """
@@ -62,8 +62,8 @@ def leakage(comparison: Comparison, radius: int) -> tuple[float, float]:
     numbers = np.random.default_rng(0).choice(total, min(total, LEAKAGE_SECTIONS), replace=False)
     sums, weight = np.zeros(2), 0.0
     for number in progress.steps(numbers.tolist(), 1):
-        place = zip(np.unravel_index(number, counts), sides, strict=True)
-        piece = comparison.through(tuple(int(at) * side + side // 2 for at, side in place), plane)
+        position = zip(np.unravel_index(number, counts), sides, strict=True)
+        piece = comparison.through(tuple(int(at) * side + side // 2 for at, side in position), plane)
         result, removed = piece.after * piece.recorded, piece.removed
         elsewhere = np.roll(removed, removed.shape[1] // 2, axis=1)
         sums += [np.sum(result**2 * similarity(result, each, radius)) for each in (removed, elsewhere)]

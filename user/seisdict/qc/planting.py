@@ -17,10 +17,10 @@ from seisdict.survey.volumes import Volume, slabs
 
 WAVELET_REACH = 1.5  # periods either side of its peak, where a Ricker wavelet has fallen to 1e-8
 RMS_WINDOW = 10  # periods over which the local RMS is taken: 0.4 s at 25 Hz, a usual AGC
-GAIN_NEIGHBOURS = 9  # traces whose median RMS sets the amplitude: a reflection is no louder on a noisy trace
-MOST_STRETCHES = 4  # that axis 2 is cut into, so that a loss at one end of the spread shows
-SHORTEST_STRETCH = 12  # traces, over which the data's own changes average out of a share
-FEWEST_PLANTED = 4  # traces in a stretch for its share to be given
+GAIN_NEIGHBOURS = 9  # traces whose median RMS sets the amplitude, so that one noisy trace does not
+MOST_RANGES = 4  # that axis 2 is cut into, so that a loss at one end of the spread shows
+SHORTEST_RANGE = 12  # traces, over which the data's own changes average out of a share
+FEWEST_PLANTED = 4  # traces in a range for its share to be given
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,14 +45,14 @@ class Reflections:
             )
             target.write(box, planted[..., traces.start - wider.start : traces.stop - wider.start, :])
 
-    def stretches(self) -> Array:
-        """The first trace of each stretch of axis 2, and one past the last."""
+    def ranges(self) -> Array:
+        """The first trace of each range of axis 2, and one past the last."""
         traces = self.arrivals.shape[1]
-        count = min(max(traces // SHORTEST_STRETCH, 1), MOST_STRETCHES)
+        count = min(max(traces // SHORTEST_RANGE, 1), MOST_RANGES)
         return np.arange(count + 1) * traces // count
 
     def kept(self, plain: Comparison, planted: Comparison) -> Array:
-        """The share of amplitude kept on the recorded traces, by reflection and stretch.
+        """The share of amplitude kept on the recorded traces, by reflection and range.
 
         Each sample is weighed by the gain of `planted`. A share is NaN where too little could be planted.
         """
@@ -68,7 +68,7 @@ class Reflections:
                 parts = ((event * survivors).sum(-1), (event**2).sum(-1), event.any(-1))
                 for total, part in zip(sums[:, index], parts, strict=True):
                     np.add.at(total, traces, part.reshape(-1, len(traces)).sum(0))
-        edges = self.stretches()
+        edges = self.ranges()
         products, energies, counts = np.add.reduceat(sums, edges[:-1], axis=-1)
         enough = counts >= np.minimum(np.diff(edges), FEWEST_PLANTED)
         return np.where(enough, divided(products, energies), np.nan)

@@ -42,7 +42,7 @@ class Coordinates:
             nodes = " x ".join(f"{axis.n:.6g}" for axis in axes)
             raise SeisdictError(f"the grid has {nodes} nodes; give n2= and d2= ... in the units of coords=")
         coordinates = cls(values, axes)
-        if not any(coordinates.within(places, 0.5).any() for _, places in coordinates.places()):
+        if not any(coordinates.within(positions, 0.5).any() for _, positions in coordinates.positions()):
             spans = "; ".join(
                 f"axis {number} has nodes from {axis.o:.10g} to {axis.o + axis.d * (axis.n - 1):.10g} "
                 f"and traces from {least:.10g} to {most:.10g}"
@@ -65,16 +65,18 @@ class Coordinates:
         """The output's trace axes, in array order."""
         return tuple(axis.n for axis in self.axes[::-1])
 
-    def places(self) -> Iterator[tuple[slice, Array]]:
-        """Runs of traces, each with its places: in intervals from the first node, in array order."""
+    def positions(self) -> Iterator[tuple[slice, Array]]:
+        """Runs of traces, each with its positions: in intervals from the first node, in array order."""
         origins, intervals = np.array([(axis.o, axis.d) for axis in self.axes]).T
         for box in slabs(self.values.shape, VALUES_A_READ):
             with np.errstate(over="ignore"):
                 yield box[0], ((self.values.read(box).astype(np.float64) - origins) / intervals)[:, ::-1]
 
-    def within(self, places: Array, margin: Array | float) -> Array:
-        """True for the places that are no more than `margin` intervals outside the grid."""
-        return np.asarray(((places >= -margin) & (places <= np.subtract(self.nodes, 1) + margin)).all(axis=1))
+    def within(self, positions: Array, margin: Array | float) -> Array:
+        """True for the positions that are no more than `margin` intervals outside the grid."""
+        return np.asarray(
+            ((positions >= -margin) & (positions <= np.subtract(self.nodes, 1) + margin)).all(axis=1)
+        )
 
 
 def coordinates_a_trace(shape: Shape, traces: int, grid: OutputGrid) -> int:

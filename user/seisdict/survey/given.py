@@ -37,11 +37,11 @@ class Given:
         shape = self.data.shape
         return Layout.of(method, (*self.coordinates.nodes, shape[-1]) if self.coordinates else shape, options)
 
-    def makes_traces(self, options: Options) -> bool:
+    def interpolates(self, options: Options) -> bool:
         return self.mask is not None or self.coordinates is not None or _refines(options)
 
     def require_errors(self, options: Options) -> None:
-        if not self.makes_traces(options):
+        if not self.interpolates(options):
             raise SeisdictError(
                 "error= is that of interpolated traces; give it with mask=, factor= or coords="
             )
@@ -60,7 +60,7 @@ class Given:
             }
             for clash in filter(clashes.get, clashes):
                 raise SeisdictError(f"{clash}, so it cannot go with coords=; leave it out")
-        if not self.makes_traces(options):
+        if not self.interpolates(options):
             if running.holdout:
                 raise SeisdictError(
                     "holdout= tests the filling of traces; give it with mask=, factor= or coords="

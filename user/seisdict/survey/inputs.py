@@ -82,7 +82,7 @@ class Inputs:
         mask = self.mask if self.mask is None or isinstance(self.mask, str) else moved(self.mask, move)
         return replace(self, data=moved(self.data, move), mask=mask, dip=self.dip and moved(self.dip, move))
 
-    def place_of(self, position: Shape, first_axis: int = 1) -> str:
+    def position_text(self, position: Shape, first_axis: int = 1) -> str:
         """A position on the layout's axes, as users write it."""
         theirs = np.unravel_index(np.ravel_multi_index(position, self.layout.shape), self.layout.given)
         return ", ".join(f"i{axis}={i}" for axis, i in enumerate(theirs[::-1], 1) if axis >= first_axis)
@@ -118,7 +118,7 @@ class Inputs:
     def _require(self, good: Array, box: Box, values: Array, name: str, remedy: str) -> None:
         if good.all():
             return
-        position = self.place_of(position_in(box, good.shape, good.argmin()))
+        position = self.position_text(position_in(box, good.shape, good.argmin()))
         what = "NaN" if np.isnan(values.flat[good.argmin()]) else "infinity (or a value beyond float32)"
         raise SeisdictError(f"{name} holds {what} at {position}, counting from 0; {remedy}")
 

@@ -106,5 +106,5 @@ class _ConstantTraces:
             fate = "they come out as zeros, and mask=auto would fill them"
         warn(
             f"{name} has {sum(counts)} null trace(s) that hold only {listed}, "
-            f"the first at {inputs.place_of(min(firsts), 2) or 'i2=0'}, counting from 0; {fate}"
+            f"the first at {inputs.position_text(min(firsts), 2) or 'i2=0'}, counting from 0; {fate}"
         )

@@ -68,8 +68,8 @@ class ScatteredTiles:
         fullest = max(_columns(tiling), key=lambda tile: fold.within(tile.core))
         richest = tiling.number_at((*(cut.start for cut in fullest.core[:-1]), scan.loudest[-1]))
         hashed = hashlib.sha256()
-        for _, places in coordinates.places():
-            hashed.update(places.tobytes())
+        for _, positions in coordinates.positions():
+            hashed.update(positions.tobytes())
         identity: dict[str, object] = {
             "coords": hashed.hexdigest(),
             "grid": [astuple(axis) for axis in coordinates.axes],
@@ -95,22 +95,24 @@ class ScatteredTiles:
     def trial(
         self, tile: Tile, share: float, dictionary: Dictionary | None, rng: np.random.Generator
     ) -> Array:
-        """Some nodes' traces are withheld, and compared with the output interpolated to their places."""
+        """Some nodes' traces are withheld, and compared with the output interpolated to their positions."""
         from seisdict.survey.holdout import balanced_energies, withheld_like
 
-        numbers, traces, places = self._read(tile)
+        numbers, traces, positions = self._read(tile)
         shape, core = self._shape(tile), tile.inner()[len(self.layout.gathers) :]
-        nodes = tuple(nearest_nodes(places, shape[:-1]).T)
+        nodes = tuple(nearest_nodes(positions, shape[:-1]).T)
         occupied, counted = np.zeros((2, *shape[:-1], 1), bool)
         occupied[nodes] = counted[core[:-1]] = True
         if occupied.sum() < 2:
             return np.zeros(2)
         weights = withheld_like(~occupied, occupied, share, rng)[nodes]
         kept = weights[:, 0] == 0
-        output = self._recover(tile, numbers[kept], traces[kept], places[kept], dictionary).data
-        inside = ((places >= 0) & (places <= np.subtract(shape[:-1], 1))).all(axis=1, keepdims=True)
+        output = self._recover(tile, numbers[kept], traces[kept], positions[kept], dictionary).data
+        inside = ((positions >= 0) & (positions <= np.subtract(shape[:-1], 1))).all(axis=1, keepdims=True)
         scored = (weights * (counted[nodes] & inside) * (traces != 0))[~kept, core[-1]]
-        return balanced_energies(traces[~kept, core[-1]], _at(output[..., core[-1]], places[~kept]), scored)
+        return balanced_energies(
+            traces[~kept, core[-1]], _at(output[..., core[-1]], positions[~kept]), scored
+        )
 
     def residual(self, tile: Tile, output: Array) -> Array:
         raise SeisdictError("residual= needs the input and the output on one grid")
@@ -125,17 +127,17 @@ class ScatteredTiles:
         return extent(tile.padded, self.layout.shape)[len(self.layout.gathers) :]
 
     def _read(self, tile: Tile) -> tuple[Array, Array, Array]:
-        """Numbers, samples and places of a tile's traces, in an order that does not depend on the input's."""
-        numbers, places = self.index.find(tile)
-        places = places[:, len(self.layout.gathers) :]
+        """Numbers, samples and positions of a tile's traces, in an order independent of the input's."""
+        numbers, positions = self.index.find(tile)
+        positions = positions[:, len(self.layout.gathers) :]
         if not len(numbers):
-            return numbers, np.zeros((0, self._shape(tile)[-1]), np.float32), places
+            return numbers, np.zeros((0, self._shape(tile)[-1]), np.float32), positions
         traces = read_traces(self.traces, numbers, tile.padded[-1])
-        order = np.lexsort([traces.sum(axis=1, dtype=np.float64), *places.T[::-1]])
-        return numbers[order], traces[order], places[order]
+        order = np.lexsort([traces.sum(axis=1, dtype=np.float64), *positions.T[::-1]])
+        return numbers[order], traces[order], positions[order]
 
     def _recover(
-        self, tile: Tile, numbers: Array, traces: Array, places: Array, dictionary: Dictionary | None
+        self, tile: Tile, numbers: Array, traces: Array, positions: Array, dictionary: Dictionary | None
     ) -> Result:
         shape = self._shape(tile)
         if not len(numbers):
@@ -144,7 +146,7 @@ class ScatteredTiles:
             return Result(np.zeros(shape, np.float32), dictionary, 0.0)
         noise = {} if self.noise is None else {"noise": self.noise.for_traces(numbers)}
         return recover_scattered(
-            self.method, traces, places, shape[:-1], self.options, dictionary=dictionary, **noise
+            self.method, traces, positions, shape[:-1], self.options, dictionary=dictionary, **noise
         )
 
 
@@ -166,17 +168,17 @@ def _placed(coordinates: Coordinates, usable: Array, layout: Layout, halo: Shape
         margin[axes[len(layout.gathers) :]] += halo[:-1]
 
     def placed() -> Iterator[tuple[Array, Array]]:
-        for run, places in coordinates.places():
-            chosen = np.flatnonzero(usable[run] & coordinates.within(places, margin))
+        for run, positions in coordinates.positions():
+            chosen = np.flatnonzero(usable[run] & coordinates.within(positions, margin))
             lone = np.zeros((len(chosen), int(layout.together == 1)))  # the axis that a lone trace is given
-            yield run.start + chosen, np.hstack([places[chosen][:, axes], lone])
+            yield run.start + chosen, np.hstack([positions[chosen][:, axes], lone])
 
     return placed
 
 
 def _refuse_to_bin(method: Method, placed: Placed, layout: Layout) -> None:
-    for _, places in placed() if layout.gathers else ():
-        across = places[:, : len(layout.gathers)]
+    for _, positions in placed() if layout.gathers else ():
+        across = positions[:, : len(layout.gathers)]
         if (abs(across - np.rint(across)) > ON_A_NODE).any():
             raise SeisdictError(
                 f"{method.program} regularises along one axis, and these traces lie between the nodes of "
@@ -205,20 +207,21 @@ def _tiling(layout: Layout, footprint: Footprint, fold: Fold, plan: Planner) -> 
         allowed = densest
 
 
-def _at(output: Array, places: Array) -> Array:
-    """The traces of a grid at `places`, through Lagrange's polynomial on four nodes of each axis."""
+def _at(output: Array, positions: Array) -> Array:
+    """The traces of a grid at `positions`, through Lagrange's polynomial on four nodes of each axis."""
     taps = []
-    for place, n in zip(places.T, output.shape, strict=False):
+    for position, n in zip(positions.T, output.shape, strict=False):
         count = min(4, n)
-        first = np.clip(np.floor(place) - 1, 0, n - count).astype(np.int64)
+        first = np.clip(np.floor(position) - 1, 0, n - count).astype(np.int64)
         weights = [
             math.prod(
-                ((place - first - j) / (i - j) for j in range(count) if j != i), start=np.ones(len(place))
+                ((position - first - j) / (i - j) for j in range(count) if j != i),
+                start=np.ones(len(position)),
             )
             for i in range(count)
         ]
         taps.append([(first + i, weight) for i, weight in enumerate(weights)])
-    traces = np.zeros((len(places), output.shape[-1]))
+    traces = np.zeros((len(positions), output.shape[-1]))
     for corner in product(*taps):
         nodes, factors = zip(*corner, strict=True)
         traces += np.prod(factors, axis=0)[:, None] * output[nodes]

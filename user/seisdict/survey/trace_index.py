@@ -13,13 +13,13 @@ from seisdict.survey.volumes import Box, Volume
 
 MOST_CELLS = 1 << 21  # 16 MB of counts
 
-# Each call goes through the survey once: trace numbers and their places on the layout's trace axes.
+# Each call goes through the survey once: trace numbers and their positions on the layout's trace axes.
 Placed = Callable[[], Iterator[tuple[Array, Array]]]
 
 
-def nearest_nodes(places: Array, nodes: Shape) -> Array:
-    """A place beyond the grid belongs to the node at its edge."""
-    return np.clip(np.floor(places + 0.5), 0, np.subtract(nodes, 1)).astype(np.int64)
+def nearest_nodes(positions: Array, nodes: Shape) -> Array:
+    """A position beyond the grid belongs to the node at its edge."""
+    return np.clip(np.floor(positions + 0.5), 0, np.subtract(nodes, 1)).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +35,8 @@ class Fold:
         while (cells := -(-np.array(nodes) // cell)).prod() > MOST_CELLS:
             cell[cells.argmax()] *= 2
         counts = np.zeros(cells, np.int64)
-        for _, places in placed():
-            np.add.at(counts, tuple((nearest_nodes(places, nodes) // cell).T), 1)
+        for _, positions in placed():
+            np.add.at(counts, tuple((nearest_nodes(positions, nodes) // cell).T), 1)
         return cls(counts, tuple(cell.tolist()))
 
     def within(self, box: Box) -> int:
@@ -47,7 +47,7 @@ class Fold:
 
 @dataclass(frozen=True, eq=False)
 class TraceIndex:
-    """Rows of a trace's number and its place, grouped by the tile whose core holds the trace."""
+    """Rows of a trace's number and its position, grouped by the tile whose core holds the trace."""
 
     rows: Volume
     starts: Array  # the first row of each group, and the end of the last
@@ -57,19 +57,19 @@ class TraceIndex:
     def of(cls, placed: Placed, tiling: Tiling, allocate: Callable[[Shape], Volume]) -> "TraceIndex":
         """A counting sort in two passes. `allocate` gives a volume of doubles, which may be on disk."""
 
-        def groups(places: Array) -> Array:
-            tiles = nearest_nodes(places, tiling.shape[:-1]) // tiling.core[:-1]
+        def groups(positions: Array) -> Array:
+            tiles = nearest_nodes(positions, tiling.shape[:-1]) // tiling.core[:-1]
             return np.asarray(np.ravel_multi_index(tuple(tiles.T), tiling.counts[:-1]))
 
         counts = np.zeros(math.prod(tiling.counts[:-1]) + 1, np.int64)
-        for _, places in placed():
-            np.add.at(counts, groups(places) + 1, 1)
+        for _, positions in placed():
+            np.add.at(counts, groups(positions) + 1, 1)
         starts = np.cumsum(counts)
         rows, filled = allocate((int(starts[-1]), len(tiling.shape))), starts.copy()
-        for numbers, places in placed():
-            group = groups(places)
+        for numbers, positions in placed():
+            group = groups(positions)
             order = np.argsort(group, kind="stable")
-            table = np.column_stack([numbers, places])[order]
+            table = np.column_stack([numbers, positions])[order]
             for each, first, count in zip(
                 *np.unique(group[order], return_index=True, return_counts=True), strict=True
             ):
@@ -78,7 +78,7 @@ class TraceIndex:
         return cls(rows, starts, tiling)
 
     def find(self, tile: Tile) -> tuple[Array, Array]:
-        """The numbers of the traces in the tile and its halo, and their places from its first node."""
+        """The numbers of the traces in the tile and its halo, and their positions from its first node."""
         box, counts = tile.padded[:-1], self.tiling.counts[:-1]
         first, stop = np.array([(cut.start, cut.stop) for cut in box]).T
         touched = (

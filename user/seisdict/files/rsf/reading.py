@@ -100,9 +100,9 @@ class RsfInput(ExitStack):
 
     def _reader(self, m8r: M8r | None) -> M8r | None:
         if m8r and m8r.reads(self._form, self._kind, self.binary):
-            log.info("%s is read through m8r (%s)", self._name, m8r.mode)
+            log.debug("%s is read through m8r (%s)", self._name, m8r.mode)
             return m8r
-        log.info("%s is read by the built-in code", self._name)
+        log.debug("%s is read by the built-in code", self._name)
         return None
 
     def _through(self, m8r: M8r | None) -> DiskVolume:

@@ -187,7 +187,7 @@ class RsfOutput(ExitStack):
         self._write_through(self._m8r, (np.frombuffer(chunk, self._dtype) for chunk in self._samples()))
 
     def _write_through(self, m8r: M8r, blocks: Iterable[Array]) -> None:
-        log.info("%s is written through m8r (%s)", self._name or "the output", m8r.mode)
+        log.debug("%s is written through m8r (%s)", self._name or "the output", m8r.mode)
         m8r.write(blocks, self._stage())
 
     def _describe(self, shape: Shape, dtype: DTypeLike, double: bool = False) -> None:

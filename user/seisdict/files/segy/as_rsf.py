@@ -46,7 +46,7 @@ def write_mask(grid: BinGrid, output: RsfOutput) -> None:
 
 def write_coordinates(grid: SurveyGrid, output: RsfOutput) -> dict[str, Any]:
     """As doubles, since float32 holds a northing only to half a metre. Returns the keys of their header."""
-    output.write(grid.places[grid.placed], double=True)
+    output.write(grid.positions[grid.placed], double=True)
     return {"label1": "Coordinate", "label2": "Trace", "labels": ",".join(grid.keys)}
 
 

@@ -82,7 +82,7 @@ class SurveyGrid:
         return np.flatnonzero(self.headers.live & ~self.headers.blank(self.keys))
 
     @cached_property
-    def places(self) -> Array:
+    def positions(self) -> Array:
         """(traces, keys), for every trace of the file."""
         return np.stack([self.headers[key] for key in self.keys], axis=1)
 
@@ -91,8 +91,8 @@ class SurveyGrid:
         samples = self.file.decoded(numbers)
         if self.moveout is None:
             return samples
-        places = dict(zip(self.keys, self.places[numbers].T, strict=True))
-        return self.moveout.corrected(samples, self.headers.distances[numbers], places)
+        positions = dict(zip(self.keys, self.positions[numbers].T, strict=True))
+        return self.moveout.corrected(samples, self.headers.distances[numbers], positions)
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,7 +216,7 @@ def binned(headers: Headers, placing: Placing, moveout: Moveout | None) -> BinGr
             "bins; if so many are not missing, give bin=, coords= or other keys=, such as keys=trace"
         )
     if grid.duplicates.size:
-        example = ",".join(f"{value:.12g}" for value in grid.places[grid.duplicates[0]])
+        example = ",".join(f"{value:.12g}" for value in grid.positions[grid.duplicates[0]])
         shared = f"{grid.duplicates.size} traces of {path} share their {keys} with another, as at {example}"
         if placing.duplicates == "refuse":
             raise SeisdictError(f"{shared}; add a key, or use duplicates=mean")

@@ -78,7 +78,7 @@ def _check_mute(grid: SurveyGrid, moveout: Moveout) -> None:
         raise SeisdictError(f"velocity= needs offsets, but all are zero in {grid.file.path}")
     tried = grid.placed[:: max(grid.placed.size // TRACES_TRIED, 1)]
     distances = grid.headers.distances[tried]
-    kept = moveout.share_kept(distances, dict(zip(grid.keys, grid.places[tried].T, strict=True)))
+    kept = moveout.share_kept(distances, dict(zip(grid.keys, grid.positions[tried].T, strict=True)))
     if kept < LEAST_KEPT:
         raise SeisdictError(
             f"the stretch mute would leave {kept:.0%} of the samples; give velocity= in the units of the "

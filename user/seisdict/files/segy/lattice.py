@@ -20,13 +20,13 @@ JUMP = 10  # times the usual gap between the values of a key
 @dataclass(frozen=True, eq=False)
 class Lattice:
     axes: tuple[KeyAxis, ...]  # axis 2 first
-    values: Array  # (keys, traces), of the live traces that have a place
+    values: Array  # (keys, traces), of the live traces that have a position
 
     @classmethod
     def of(
         cls, headers: TraceKeys, keys: tuple[str, ...], bin: str | None = None, origin: str | None = None
     ) -> "Lattice":
-        """The smallest that holds every trace. A dead one keeps its place, unless its keys were blanked."""
+        """The smallest that holds every trace. A dead one keeps its bin, unless its keys were blanked."""
         columns = np.stack([headers[key] for key in keys])
         placed = headers.live & ~headers.blank(keys)
         reached = columns[:, placed | (~headers.auxiliary & columns.any(axis=0))]
@@ -90,7 +90,7 @@ class Lattice:
         if is_only_rounded or exact_step(key, values) is None:
             raise SeisdictError(
                 f"{key} is not evenly spaced; give the size of its bins with bin=, "
-                "or keep the uneven places with coords="
+                "or keep the true offsets with coords="
             )
         return self
 

@@ -48,10 +48,10 @@ class NewHeaders:
         self._nearest = trace_in[bins]
 
         values |= _within_reason(values, headers)
-        place = key_values(grid, bins)
-        if place.keys() & set(FROM_STATIONS):
-            place = stations_at(place, values, headers)
-        values |= {key: each for key, each in place.items() if is_stored(key)}
+        position = key_values(grid, bins)
+        if position.keys() & set(FROM_STATIONS):
+            position = stations_at(position, values, headers)
+        values |= {key: each for key, each in position.items() if is_stored(key)}
         values |= {key: each for key, each in _own_numbers(values, headers).items() if key not in grid.keys}
         is_su = grid.file.structure.is_su
         self._values = {
@@ -126,11 +126,11 @@ def _along(known: Array, fewest: int, axis: int) -> _Blend:
     bins = np.moveaxis(np.arange(known.size).reshape(known.shape), axis, -1).reshape(-1, known.shape[axis])
     count = known.flat[bins].sum(axis=1)
     bins = bins[(count >= fewest) & (count < known.shape[axis])]
-    have, place = known.flat[bins], np.arange(known.shape[axis])
-    before = np.maximum.accumulate(np.where(have, place, -1), axis=1)
-    after = np.minimum.accumulate(np.where(have, place, place.size)[:, ::-1], axis=1)[:, ::-1]
+    have, position = known.flat[bins], np.arange(known.shape[axis])
+    before = np.maximum.accumulate(np.where(have, position, -1), axis=1)
+    after = np.minimum.accumulate(np.where(have, position, position.size)[:, ::-1], axis=1)[:, ::-1]
     line, at = np.nonzero(~have)
-    beyond = (before[line, at] < 0) | (after[line, at] == place.size)
+    beyond = (before[line, at] < 0) | (after[line, at] == position.size)
     left = np.where(beyond, after[line, 0], before[line, at])
     right = np.where(beyond, before[line, -1], after[line, at])
     return _Blend(

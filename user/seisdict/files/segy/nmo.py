@@ -51,40 +51,40 @@ class Moveout:
         """To tell that the velocity being undone is the one that was applied."""
         return zlib.crc32(self.velocities.astype("<f4").tobytes() + repr(self.lateral).encode())
 
-    def corrected(self, traces: Array, distances: Array, places: Mapping[str, Array]) -> Array:
+    def corrected(self, traces: Array, distances: Array, positions: Mapping[str, Array]) -> Array:
         """Traces at zero-offset time, and zero where muted."""
         flat = np.zeros(traces.shape, np.float32)
-        for row, (kept, arrivals) in enumerate(self._arrivals(distances, places)):
+        for row, (kept, arrivals) in enumerate(self._arrivals(distances, positions)):
             flat[row, kept] = self._read(traces[row], arrivals)
         return flat
 
-    def restored(self, flat: Array, distances: Array, places: Mapping[str, Array], muted: Array) -> Array:
+    def restored(self, flat: Array, distances: Array, positions: Mapping[str, Array], muted: Array) -> Array:
         """Traces at recording time. Where the mute left nothing to restore, they are those of `muted`."""
         traces = muted.astype(np.float32)
-        for row, (kept, arrivals) in enumerate(self._arrivals(distances, places)):
+        for row, (kept, arrivals) in enumerate(self._arrivals(distances, positions)):
             if arrivals.size:
                 reached = (self.times >= arrivals[0]) & (self.times <= arrivals[-1])
                 departures = np.interp(self.times[reached], arrivals, self.times[kept])
                 traces[row, reached] = self._read(flat[row], departures)
         return traces
 
-    def share_kept(self, distances: Array, places: Mapping[str, Array]) -> float:
-        return float(np.mean([kept.mean() for kept, _ in self._arrivals(distances, places)]))
+    def share_kept(self, distances: Array, positions: Mapping[str, Array]) -> float:
+        return float(np.mean([kept.mean() for kept, _ in self._arrivals(distances, positions)]))
 
-    def _arrivals(self, distances: Array, places: Mapping[str, Array]) -> Iterator[tuple[Array, Array]]:
+    def _arrivals(self, distances: Array, positions: Mapping[str, Array]) -> Iterator[tuple[Array, Array]]:
         """For each trace, which zero-offset times outlast the mute, and their recording times, which rise."""
         for row, distance in enumerate(distances):
-            arrivals = np.hypot(self.times, distance / self._velocity(places, row))
+            arrivals = np.hypot(self.times, distance / self._velocity(positions, row))
             # Where velocity rises fast, a deeper event overtakes a shallower, and could not be put back.
             overtaken = arrivals > np.minimum.accumulate(arrivals[::-1])[::-1]
             kept = (arrivals <= (1 + self.stretch) * self.times) & (arrivals <= self.times[-1]) & ~overtaken
             yield kept, arrivals[kept]
 
-    def _velocity(self, places: Mapping[str, Array], row: int) -> Array:
+    def _velocity(self, positions: Mapping[str, Array], row: int) -> Array:
         """Linear between the given functions, and constant beyond them."""
         velocities = self.velocities
         for key, axis in reversed(self.lateral.items()):
-            at = min(max((places[key][row] - axis.o) / (axis.d or 1), 0), axis.n - 1)
+            at = min(max((positions[key][row] - axis.o) / (axis.d or 1), 0), axis.n - 1)
             before, after = velocities[int(at)], velocities[min(int(at) + 1, axis.n - 1)]
             velocities = before + at % 1 * (after - before)
         return velocities
@@ -125,19 +125,19 @@ def _from_text(text: str) -> tuple[Array, Array, dict[str, Axis]]:
 
 
 def _from_file(name: str, keys: tuple[str, ...]) -> tuple[Array, Array, dict[str, Axis]]:
-    """Its further axes are the keys that their labels name, or else the grid's keys of place, in order."""
+    """Its further axes are the keys that their labels name, or else the grid's keys of position, in order."""
     velocities, header = read_rsf(name)
     time, *others = (header.axis(number) for number in range(1, velocities.ndim + 1))
     others = [axis for axis in others if axis.n > 1]
-    places = [key for key in keys if key not in WITHIN_A_MIDPOINT]
+    positions = [key for key in keys if key not in WITHIN_A_MIDPOINT]
     labels = [axis.label for axis in others]
-    if len(others) > len(places):
+    if len(others) > len(positions):
         raise header.refusal(
-            f"has {len(others)} axes after time, but the grid's places have {len(places)} keys"
+            f"has {len(others)} axes after time, but the grid's positions have {len(positions)} keys"
         )
     if time.d <= 0:
         raise header.refusal(f"has d1={time.d:g}; the times of velocity= must rise")
-    names = labels if len(set(labels) & set(places)) == len(labels) else places
+    names = labels if len(set(labels) & set(positions)) == len(labels) else positions
     shape = (*(axis.n for axis in others[::-1]), time.n)
     return (
         time.o + time.d * np.arange(time.n),

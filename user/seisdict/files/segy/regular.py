@@ -66,14 +66,14 @@ class _Survey:
         angles = grid.file.dialect.projection
         self._dialect = Dialect(grid.file.endian, projection=angles and replace(angles, counit=ARC_SECONDS))
         self.fold = int(np.prod([axis.size for axis in grid.axes if axis.key in WITHIN_A_MIDPOINT]))
-        places = self._in_steps(grid.places[grid.placed])
-        centred = places - places.mean(axis=0)
+        positions = self._in_steps(grid.positions[grid.placed])
+        centred = positions - positions.mean(axis=0)
         self._trends = {
             key: np.linalg.lstsq(centred, known - known.mean(), rcond=1e-6)[0]
             for key in CARRIED_WORDS
             for known in [headers.words[key][grid.placed].astype(np.float64)]
         }
-        tree, self._nearest = KDTree(places), np.empty(grid.size, np.int64)
+        tree, self._nearest = KDTree(positions), np.empty(grid.size, np.int64)
         sources, self._reach = np.empty(grid.size, complex), 0.0
         for nodes in grid.file.chunks(grid.size):
             self._nearest[nodes] = grid.placed[tree.query(self._index(nodes))[1]]
@@ -90,7 +90,7 @@ class _Survey:
     def values(self, nodes: Array) -> dict[str, Array]:
         """The words that say where `nodes` are."""
         grid, nearest = self._grid, self._nearest[nodes]
-        way = self._index(nodes) - self._in_steps(grid.places[nearest])
+        way = self._index(nodes) - self._in_steps(grid.positions[nearest])
         rough = {key: grid.headers.words[key][nearest] + way @ self._trends[key] for key in CARRIED_WORDS}
         if grid.file.structure.is_su:  # whose own words lie there
             rough |= {key: 0 * rough[key] for key in CARRIED_WORDS if words.word(key).byte > COMMON_BYTES}
@@ -161,7 +161,7 @@ class _Survey:
     def _index(self, nodes: Array) -> Array:
         return np.stack(list(self._grid.index(nodes).values()), axis=1).astype(np.float64)
 
-    def _in_steps(self, places: Array) -> Array:
+    def _in_steps(self, positions: Array) -> Array:
         return np.stack(
-            [axis.position(each) for axis, each in zip(self._grid.axes, places.T, strict=True)], axis=1
+            [axis.position(each) for axis, each in zip(self._grid.axes, positions.T, strict=True)], axis=1
         )

@@ -66,19 +66,19 @@ def _origin(values: Array, step: float, overhang: float) -> float:
     cluster = np.exp(2j * np.pi * (values - lowest) / step).mean()
     origin = lowest + step * float(np.angle(cluster)) / (2 * np.pi)
     origin += step * math.floor((low - origin) / step + 0.5)
-    scatter = math.sqrt(max(-2 * math.log(max(abs(cluster), 1e-9)), 0)) / (2 * np.pi)  # in steps
+    jitter = math.sqrt(max(-2 * math.log(max(abs(cluster), 1e-9)), 0)) / (2 * np.pi)  # in steps
     is_clustered = abs(cluster) > TIGHT or (
         abs(cluster) > CLUSTERED and _nodes_to(high, origin, step) <= fewest * 1.25
     )
     if not is_clustered:
         origin = (low + high - (fewest - 1) * step) / 2
-    # Surveys are laid out on round numbers, which the scatter blurs.
+    # Surveys are laid out on round numbers, which the jitter blurs.
     for unit in (step / 2, step / 4):
         rounded = unit * round(origin / unit)
         holds_all = rounded - step / 2 <= low and _nodes_to(high, rounded, step) <= _nodes_to(
             high, origin, step
         )
-        if abs(rounded - origin) < step * min(scatter / 2, 0.05) and holds_all:
+        if abs(rounded - origin) < step * min(jitter / 2, 0.05) and holds_all:
             return round(rounded, 6)
     return round(origin, 6)
 

@@ -25,33 +25,33 @@ def key_values(grid: SurveyGrid, nodes: Array) -> dict[str, Array]:
     }
 
 
-def stations_at(place: dict[str, Array], rough: dict[str, Array], headers: Headers) -> dict[str, Array]:
-    """Coordinates and offset at the keys of `place`. What those leave open is kept from the `rough` words."""
-    values, turn = rough | place, headers.turn
+def stations_at(position: dict[str, Array], rough: dict[str, Array], headers: Headers) -> dict[str, Array]:
+    """Coordinates and offset at the keys of `position`. The rest comes from the `rough` words."""
+    values, turn = rough | position, headers.turn
     source, receiver, centre = (values[f"{name}x"] + 1j * values[f"{name}y"] for name in ("s", "g", "cdp"))
     middle = (source + receiver) / 2 if headers.has_stations else centre
-    if place.keys() & {"cdpx", "cdpy"}:
+    if position.keys() & {"cdpx", "cdpy"}:
         middle = centre
-    middle = _with_parts(middle / turn, place, "m") * turn
-    points = {"cdp": middle} if headers.has_stations or place.keys() & set(MIDPOINT) else {}
+    middle = _with_parts(middle / turn, position, "m") * turn
+    points = {"cdp": middle} if headers.has_stations or position.keys() & set(MIDPOINT) else {}
     words = {}
     if headers.has_stations:
-        spread = _with_parts((receiver - source) / turn, place, "h") * turn
-        length = np.abs(place.get("offset", spread))
-        if AZIMUTH in place:
-            spread = length * np.exp(1j * np.radians(90 - place[AZIMUTH]))
-        elif "offset" in place and not headers.measures_offsets:
-            spread = length * _bearing(spread, place["offset"], headers)
+        spread = _with_parts((receiver - source) / turn, position, "h") * turn
+        length = np.abs(position.get("offset", spread))
+        if AZIMUTH in position:
+            spread = length * np.exp(1j * np.radians(90 - position[AZIMUTH]))
+        elif "offset" in position and not headers.measures_offsets:
+            spread = length * _bearing(spread, position["offset"], headers)
         points |= {"s": middle - spread / 2, "g": middle + spread / 2}
-        if headers.measures_offsets and "offset" not in place:
+        if headers.measures_offsets and "offset" not in position:
             words["offset"] = np.where((spread * np.conj(headers.forwards)).real < 0, -length, length)
     for name, each in points.items():
         words |= {f"{name}x": each.real, f"{name}y": each.imag}
-    return words | {key: each for key, each in place.items() if is_stored(key)}
+    return words | {key: each for key, each in position.items() if is_stored(key)}
 
 
-def _with_parts(vector: Array, place: dict[str, Array], name: str) -> Array:
-    return place.get(f"{name}x", vector.real) + 1j * place.get(f"{name}y", vector.imag)
+def _with_parts(vector: Array, position: dict[str, Array], name: str) -> Array:
+    return position.get(f"{name}x", vector.real) + 1j * position.get(f"{name}y", vector.imag)
 
 
 def _bearing(spread: Array, offsets: Array, headers: Headers) -> Array:

@@ -65,8 +65,8 @@ def try_command(
 
 
 def survival_table(reflections: Reflections, shares: Array, time: Axis) -> list[str]:
-    """A row for each reflection, by its time at the middle trace, and a column for each stretch."""
-    edges = reflections.stretches()
+    """A row for each reflection, by its time at the middle trace, and a column for each range."""
+    edges = reflections.ranges()
     rows = [["time", *(f"traces {a}-{b - 1}" for a, b in pairwise(edges))]]
     for arrivals, kept in zip(reflections.arrivals, shares, strict=True):
         cells = ("-" if np.isnan(share) else f"{round(100 * share)} %" for share in kept)
