@@ -18,7 +18,7 @@ READ_ALL = """
 import logging, sys, numpy
 from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.through_m8r import M8r
-logging.basicConfig(level=logging.INFO)
+logging.basicConfig(level=logging.DEBUG)
 for name in sys.argv[2:]:
     with RsfInput(name) as file:
         numpy.save(name + ".npy", file.read(M8r.chosen_by(sys.argv[1])))

@@ -148,7 +148,7 @@ class RsfInput(ExitStack):
         if beside is None:
             return named
         if not os.path.exists(named):
-            log.info("%s is not there; using %s", named, beside)
+            log.debug("%s is not there; using %s", named, beside)
             return beside
         if not os.path.isabs(named) and not beside.samefile(named):
             log.warning(
