@@ -32,19 +32,23 @@ def by_events(recorded: Recorded, targets: Array, noise: Noise, band: SignalBand
     in_time = ShortTime.of_size(samples, round((LENGTH + 1) * period), 2, SCANNED[1] / period)
     scanned = slice(int(np.searchsorted(in_time.frequencies[:-1], SCANNED[0] / period)), None)
 
-    def fit(window: Window) -> tuple[Array, float, Array]:
+    def fit(window: Window) -> tuple[Array, Array, float, Array]:
         floor = SURE_NOISE * noise.sigma**2
         pursuit = Pursuit(recorded.some(window.chosen), targets[window.reached], period, floor)
         pursuit.run(in_time, scanned)
         energies = np.bincount(pursuit.events.undecided, pursuit.events.energies, 2)
-        return pursuit.predicted(), float(np.mean(pursuit.left**2)) + 1e-12, energies
+        return pursuit.predicted(), pursuit.leverages(), float(np.mean(pursuit.left**2)) + 1e-12, energies
 
     overlap = FAST_OVERLAP if fast else OVERLAP[recorded.axes]
     windows = windows_of(recorded, targets, TRACES[recorded.axes], overlap)
-    blend, energies, leaked = Blend(len(targets), samples), np.zeros(2), np.zeros(len(targets))
-    for window, (traces, misfit, found) in zip(steps(windows, 0.4), in_parallel(fit, windows), strict=True):
+    blend, energies = Blend(len(targets), samples), np.zeros(2)
+    sureness, leaked = np.full(len(targets), 1e-6), np.zeros(len(targets))
+    fits = zip(steps(windows, 0.4), in_parallel(fit, windows), strict=True)
+    for window, (traces, leverages, misfit, found) in fits:
         blend.add(window, traces, 1 / misfit)
-        leaked[window.reached] = LEAK * recorded.axes * misfit / len(window.chosen)
+        sureness[window.reached] += 1 / leverages
+        leaked[window.reached] += LEAK * recorded.axes * misfit / len(window.chosen) / leverages
         energies += found
     mean, spread = blend.mean_and_spread()
-    return Prediction(mean, spread / samples + leaked, float(energies[1] / (energies.sum() + 1e-30)))
+    undecided = float(energies[1] / (energies.sum() + 1e-30))
+    return Prediction(mean, spread / samples + leaked / sureness, undecided, np.median(sureness) / sureness)

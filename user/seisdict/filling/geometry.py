@@ -199,6 +199,7 @@ class Prediction:
     traces: Array  # one for each target
     spread: Array  # the variance of each among the windows that predicted it
     undecided: float = 0.0  # the share of the energy whose alias would fit the recorded traces as well
+    unsure: Array | float = 1.0  # how much more each target magnifies errors than the usual one
 
     @classmethod
     def of_nothing(cls, targets: int, samples: int) -> "Prediction":

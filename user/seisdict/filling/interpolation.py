@@ -63,7 +63,7 @@ def interpolated(
         warn("the traces are too far apart to tell some events from their aliases; check the steep ones")
     power = np.einsum("it,it->i", recorded.traces, recorded.traces) / recorded.traces.shape[1]
     signal = np.maximum(power - validation.noise, SLIGHT**2 * power)[nearest]
-    variance = _variance(signal, depth, best.spread, replace(validation, undecided=undecided))
+    variance = _variance(signal, depth, best, replace(validation, undecided=undecided))
     return Interpolated(best.traces, variance + np.float32(0 if denoising else validation.noise), validation)
 
 
@@ -76,19 +76,20 @@ def _mixed(events: Prediction, kriged: Prediction, shares: Array, depth: Array) 
     odds = ((kriged.spread + floor) / (events.spread + floor)) ** say
     shares = (shares * odds / (shares * odds + (1 - shares))).astype(np.float32)
     traces = kriged.traces + shares[:, None] * (events.traces - kriged.traces)
-    return Prediction(traces, shares * events.spread + (1 - shares) * kriged.spread, events.undecided)
+    spread = shares**2 * events.spread + (1 - shares) ** 2 * kriged.spread
+    return Prediction(traces, spread, events.undecided, np.maximum(depth, 1))
 
 
-def _variance(signal: Array, depth: Array, spread: Array, validation: Validation) -> Array:
-    """The share of the `signal` that cross-validation missed, more with depth, and the windows' `spread`.
+def _variance(signal: Array, depth: Array, best: Prediction, validation: Validation) -> Array:
+    """The share of the `signal` that cross-validation missed, more with depth, and the windows' spread.
 
     Few windows cover a trace, so their spread there counts less than its usual share of the signal.
     """
     beyond = np.maximum(depth - 1, 0) / FADING_DEPTH[validation.explained]
     missed = 0 if validation.explained else np.minimum(validation.missed * np.sqrt(depth / HOLE[0]), 1)
     kept = (1 - missed) * (1 - validation.undecided) * np.exp(-(beyond**2))
-    usual = signal * spread.sum() / (signal.sum() + 1e-30) * kept * np.maximum(depth, 1)
-    return (signal * (1 - kept) + ERROR_BY_SPREAD * (spread + 3 * usual) / 4).astype(np.float32)
+    usual = signal * best.spread.sum() / (signal.sum() + 1e-30) * kept * np.clip(best.unsure, 0, 2 * HOLE[1])
+    return (signal * (1 - kept) + ERROR_BY_SPREAD * (best.spread + 3 * usual) / 4).astype(np.float32)
 
 
 def _depths(recorded: Recorded, targets: Array) -> tuple[Array, Array]:

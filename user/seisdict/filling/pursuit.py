@@ -87,6 +87,13 @@ class Pursuit:
             self._take_best(found.some(np.argsort(-merits, kind="stable")), 2 * slots.count)
         self._sweep(np.arange(len(self.events.energies)))
 
+    def leverages(self) -> Array:
+        """How much a polynomial magnifies errors at each target: 1 is as among the recorded traces."""
+        basis, onward = self._traces.basis, self._onward
+        normal = basis @ basis.T + np.diag(0.01 + self._traces.priors[0] * self._period)
+        leverages = np.einsum("ji,ji->i", onward, np.linalg.inv(normal).astype(np.float32) @ onward)
+        return (1 + leverages * basis.shape[1] / len(basis)) / 2
+
     def predicted(self) -> Array:
         """The events at the targets."""
         traces = np.zeros((self._onward.shape[1], len(self._traces.live)), np.float32)

@@ -6,10 +6,7 @@ and the caller does that piece itself.
 """
 
 import logging
-import os
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -19,6 +16,7 @@ from typing import Any, TypeVar
 
 from seisdict.base.arrays import Array, Shape
 from seisdict.base.errors import say_once
+from seisdict.base.processes import start_python
 from seisdict.base.threads import using_threads
 from seisdict.survey.job import Job
 from seisdict.survey.volumes import Box, Volume, read_traces
@@ -27,7 +25,6 @@ Outcome = TypeVar("Outcome")
 
 A_PROCESS = 130 << 20  # bytes that a worker needs of its own, for Python, Numba and the kernels
 HEED = 0.1  # seconds between two looks at whether the run has ended
-START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
 
 
 class Workers(ExitStack):
@@ -36,11 +33,9 @@ class Workers(ExitStack):
     def __init__(self, count: int) -> None:
         super().__init__()
         self._idle: queue.LifoQueue[_Worker] = queue.LifoQueue()
-        # Where Python is embedded or frozen, the executable is some other program.
-        if os.path.basename(sys.executable or "").lower().startswith("python"):
-            with suppress(OSError):
-                for _ in range(count):
-                    self._idle.put(_Worker(self))
+        with suppress(OSError):  # out of descriptors
+            for _ in range(count):
+                self._idle.put(_Worker(self))
 
     def run(
         self,
@@ -66,16 +61,7 @@ class _Worker:
         self._lent: list[Volume] = []
         stack.enter_context(self._line)
         with theirs:
-            process = subprocess.Popen(
-                [sys.executable, "-c", START, str(theirs.fileno()), *map(str, sys.path)],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                pass_fds=[theirs.fileno()],
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
-            )
-        stack.callback(process.wait)
-        stack.callback(process.kill)
+            start_python(f"from {__name__} import serve; serve({theirs.fileno()})", stack, theirs.fileno())
 
     def run(self, work: object, job: Job, number: int, threads: int, heed: Callable[[], None]) -> Any:
         news = None if job is self._job else replace(job, tiled=job.tiled.moved(self._lend))
