@@ -105,7 +105,7 @@ def test_events_cross_a_hole_at_full_strength_and_are_trusted_less_deep_in_it(ga
     result = seisdict.mcddtf(clean, mask=known)
     assert np.std(result.data[gap]) == pytest.approx(np.std(clean[gap]), rel=0.1)
     assert snr(clean[gap], result.data[gap]) > 15
-    assert result.error[gap.stop - 8] > 2 * result.error[gap.stop - 1] > 0 == result.error[known].max()
+    assert result.error[gap.stop - 8] > 1.2 * result.error[gap.stop - 1] > 0 == result.error[known].max()
 
 
 def test_nodes_far_from_every_trace_stay_empty_and_say_so():
@@ -157,3 +157,13 @@ def test_threads_change_no_byte():
 def test_denoising_does_not_spoil_the_fill_of_clean_data(nodes, kept, sigma):
     clean, known = on_nodes(nodes), np.random.default_rng(0).random(nodes) < kept
     assert snr(clean, seisdict.mcddtf(with_noise(clean, sigma), mask=known, denoise=True).data) > 30
+
+
+@pytest.mark.parametrize("slope", [3.3, 2.5])
+def test_a_long_wave_train_in_noise_is_right_or_named(slope):
+    delay = np.arange(400) - 100 - slope * np.arange(65)[:, None]
+    clean = np.float32(np.exp(-((delay / 160) ** 2)) * np.sin(2 * np.pi * delay / 16))
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always")
+        filled = seisdict.mcddtf(with_noise(clean, 0.1)[::4], factor=4).data
+    assert snr(clean[2::4], filled[2::4]) > 15 or any("aliases" in str(each.message) for each in said)

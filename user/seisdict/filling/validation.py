@@ -47,7 +47,7 @@ def cross_validated(recorded: Recorded, targets: Array, noise: Noise, band: Sign
     predicted, variance = fitted[withheld], min(noise.sigma**2, _power(fitted[~withheld] - shown.traces))
     missed = float(np.median(np.mean((truth - predicted) ** 2, axis=1))) - NOISE_MARGIN * variance
     explained, between = missed <= EXPLAINED * _power(predicted), _between_even_steps(known, among)
-    share, undecided = 1.0, max(events.undecided, float(between and _repetition(fitted) > 1 - EXPLAINED))
+    share, undecided = 1.0, between * max(events.undecided, float(_repetition(fitted) > 1 - 2 * EXPLAINED))
 
     # Kriging cannot span more than two axes between nodes. On a line it is cheap enough to try, and on
     # the nodes of a plane it may be finer still than events that miss more than the noise.
