@@ -1,8 +1,11 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 import seisdict
 from seisdict.base.measures import snr
 from seisdict.filling.low_rank import by_low_rank
+from seisdict.methods.footprint import BYTES
 from seisdict.noise.model import Noise
 from synthetic import events, noisy, trace_mask
 
@@ -22,3 +25,14 @@ def test_a_start_far_better_than_the_noise_is_left_alone():
     data = noisy(CROWDED, 0) * KNOWN[..., None]
     variance = np.full(KNOWN.shape, 1e-5 * CROWDED.var(), "f4")
     assert by_low_rank(data, KNOWN, CROWDED, variance, Noise(float(CROWDED.std())), 1, False) is None
+
+
+def test_low_rank_takes_half_of_a_tiles_memory_at_most_even_where_short_traces_are_padded():
+    start = events((16, 16, 12, 12, 17))
+    known, variance = trace_mask(start.shape, 0.35), np.full(start.shape[:-1], 0.01, "f4")
+    by_low_rank(CROWDED, KNOWN, CROWDED, np.ones(KNOWN.shape), Noise(1), 1, True)  # loads the kernels
+    tracemalloc.start()
+    by_low_rank(start, known, start, variance, Noise(0.01), 1, True)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < start.size * BYTES[5][True] / 2

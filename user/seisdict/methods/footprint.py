@@ -19,8 +19,8 @@ class Footprint:
 HALOS = {2: 32, 3: 8, 4: 6, 5: 4}
 TIME_HALO = 32  # samples: a window of the pilot
 # Peak bytes a sample, without and with gaps, as measured on data with statics and noise that traces share.
-BYTES = {2: (180, 180), 3: (90, 110), 4: (90, 110), 5: (90, 110)}
-PUBLISHED_BYTES = 80  # a sample: the solvers' few copies of the data, and the place of a patch at each
+BYTES = {2: (180, 180), 3: (90, 110), 4: (90, 130), 5: (90, 130)}
+PUBLISHED_BYTES = 80  # a sample: the solvers' few copies of the data, and the origin of a patch at each
 REGION = 112 << 20  # bytes: a million samples of a cube. Fewer are mostly halo; twice as many lose 0.1 dB
 
 

@@ -26,7 +26,7 @@ ON_A_NODE = 0.01  # nodes: a trace this near one is kept as it is, unless it is 
 FIT_SHARE = 0.5  # at a node without traces, where the method works too: the two err differently
 NOISE_LEFT = 0.25  # share of the noise's power by which the method usually errs at the other nodes
 HALOS = {1: 32, 2: 12, 3: 6, 4: 4}  # nodes, by the number of coordinates: about half a window
-BYTES = {1: 200, 2: 130, 3: 110, 4: 110}  # for each output sample, at the peak of the method on the grid
+BYTES = {1: 200, 2: 130, 3: 140, 4: 140}  # for each output sample, at the peak of the method on the grid
 
 
 @dataclass(frozen=True, eq=False)
