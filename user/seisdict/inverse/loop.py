@@ -12,10 +12,13 @@ from seisdict.inverse.operators import Operator, conjugate_gradients, dot
 from seisdict.inverse.priors import LearningPrior
 from seisdict.sparse.dictionary import Dictionary
 
-FIRST, LOWEST, COOLING = 3.0, 0.01, 0.86  # levels, as shares of the data's RMS; the ratio of one to the last
-SETTLING = 8  # rounds at the last level, with no sample withheld
+LOWEST = 0.015  # the last level, as a share of the data's RMS, if the noise is lower still
+# The ratio of a level to the last, by the misfit as a share of the data's RMS. What is wrongly kept in the
+# middle stays, so cooling is slow there.
+COOLING = (0.02, 0.1, 0.4, 0.8), (0.78, 0.89, 0.89, 0.7)
+SETTLING = 3, 9  # rounds at the lowest level, and at that of the noise
 MOMENTUM, OVERSHOOT = 0.45, 1.35  # together they make a round worth three; much more of either diverges
-TRUST = 2.3  # times the level: the error of the estimate, as the fit allows for it
+TRUST = 2.25  # times the level: the error of the estimate, as the fit allows for it
 WITHHELD = 0.04  # share of the data on which the noise is measured by cross-validation
 AVERAGING = 0.6  # weight of the earlier rounds in the result, since each errs in its own way
 
@@ -68,14 +71,20 @@ def inverted(
         return Solution(estimate, None, sigma or 0.0, ())
     data, noise = data / scale, 1.0 if sigma is None else sigma / scale
     withheld = everywhere & (np.random.default_rng(seed).random(data.shape) < WITHHELD * (sigma is None))
-    prior, level, settled, misfits = LearningPrior(seed), FIRST, 0, list[float]()
+    level = max(float(np.abs(operator.adjoint(everywhere * data)).max()) / gain, 1.0)
+    prior, settled, misfits = LearningPrior(seed), 0, list[float]()
 
-    for turn in progress.steps(range(int(np.log(LOWEST / FIRST) / np.log(COOLING)) + 1 + SETTLING), 1):
+    for turn in progress.steps(
+        range(int(np.log(LOWEST / level) / np.log(max(COOLING[1]))) + 2 + max(SETTLING)), 1
+    ):
         used = everywhere & ~withheld
         ahead = estimate + MOMENTUM * (estimate - previous)
-        damping = (gain * noise / (TRUST * level)) ** 2
+        damping = (gain * noise / (TRUST * min(level, 1))) ** 2  # the error is never more than all
         fitted = ahead + OVERSHOOT * correction(operator, data - operator.forward(ahead), used, damping)
-        previous, estimate = estimate, prior(gain * fitted, level, turn) / gain
+        thorough = (
+            sigma != 0 or turn % 3 == 0
+        )  # exact data pin the estimate down, and leave less to the prior
+        previous, estimate = estimate, prior(gain * fitted, level, turn, thorough) / gain
         mean = estimate + AVERAGING * (mean - estimate)
 
         residual = data - operator.forward(estimate)
@@ -90,8 +99,8 @@ def inverted(
         if withheld.any():
             noise = (misfit * _rms(residual[withheld])) ** 0.5
         if not settled and level > max(noise, LOWEST):
-            level = max(level * COOLING, min(noise, level))
-        elif (settled := settled + 1) > SETTLING:
+            level = max(level * float(np.interp(misfit, *COOLING)), min(noise, level))
+        elif (settled := settled + 1) > SETTLING[noise > LOWEST]:
             break
         else:
             withheld[...] = False

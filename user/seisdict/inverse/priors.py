@@ -23,11 +23,13 @@ WINDOWS = ((16, 32), (32, 32), (24, 48), (32, 64), (12, 24)), ((16, 32), (12, 24
 PATCHES = ((16, 14), (9, 10)), ((8, 12),)
 GROUP_PATCH, GROUP_RANK = (7, 12), 64
 MIRRORED = 6  # traces
-DEVIATIONS = 2.2  # of the noise: the threshold in Fourier windows
+DEVIATIONS = 2.4  # of the noise: the threshold in Fourier windows
 LEARNED_NOISE, GROUP_NOISE = 1.5, 1.2  # times the level: more, since a pilot shares the errors of its data
-LEARNING_FROM, GROUPS_FROM = 3, 10  # rounds; before these the estimate is too poor to repay the cost
-RELEARN = 6  # rounds for which a dictionary serves
-TRAINING, CLUSTERS, RANK = 4000, 16, 96  # patches, clusters and atoms: twice the first two gain under 0.1 dB
+LEARNING_FROM = 6  # rounds: a dictionary that is learned sooner holds the artefacts too
+LEARNED_SHARES = 0.5, 0.66  # of the result, beside the pilot, in sections and with more axes
+GROUP_SHARE = 0.4
+RELEARN = 8  # rounds for which a dictionary serves
+TRAINING, CLUSTERS, RANK = 3000, 12, 96  # patches, clusters and atoms: twice the first two gain under 0.1 dB
 
 
 def frozen_pass(data: Array, dictionary: Dictionary, sigma: float) -> Array:
@@ -52,17 +54,17 @@ class LearningPrior:
 
     def __init__(self, seed: int) -> None:
         self._seed, self._models = seed, dict[Shape, Clustered]()
-        self._groups: Subspace | None = None
 
     def dictionary(self) -> Dictionary | None:
         return next((model.to_dictionary() for model in self._models.values()), None)
 
-    def __call__(self, data: Array, level: float, turn: int) -> Array:
-        """`turn` counts the rounds."""
+    def __call__(self, data: Array, level: float, turn: int, thorough: bool) -> Array:
+        """`turn` counts the rounds. Groups of similar patches, in sections, are only for `thorough` ones."""
         if np.iscomplexobj(data):
-            return self(data.real, level / 2**0.5, turn) + 1j * self(data.imag, level / 2**0.5, turn)
+            real, imaginary = (self(part, level / 2**0.5, turn, thorough) for part in (data.real, data.imag))
+            return real + 1j * imaginary
         data, noise, shape = np.ascontiguousarray(data, np.float32), Noise(level), data.shape
-        pilot = _in_windows(data, noise, turn, 2 if turn < GROUPS_FROM else 4)
+        pilot = _in_windows(data, noise, turn, 3 + thorough)
         if turn < LEARNING_FROM or not pilot.any():
             return pilot
         patch = tuple(map(min, _size(PATCHES, turn, shape), shape))
@@ -74,11 +76,11 @@ class LearningPrior:
                 space, noisy, clean, covariance, count=CLUSTERS, iterations=2, seed=self._seed
             )
         learned = _in_clusters(data, pilot, self._models[patch], noise.scaled(LEARNED_NOISE), turn)
-        if data.ndim > 2 or turn < GROUPS_FROM:
-            return (pilot + 2 * learned) / 3
-        if self._groups is None or turn % RELEARN == 0:
-            self._groups, _ = self._subspace(pilot, tuple(map(min, GROUP_PATCH, shape)), noise, GROUP_RANK)
-        return (pilot + learned + group_pass(data, pilot, self._groups, noise.scaled(GROUP_NOISE))) / 3
+        estimate = pilot + LEARNED_SHARES[data.ndim > 2] * (learned - pilot)
+        if thorough and data.ndim == 2:
+            space, _ = self._subspace(pilot, tuple(map(min, GROUP_PATCH, shape)), noise, GROUP_RANK)
+            estimate += GROUP_SHARE * (group_pass(data, pilot, space, noise.scaled(GROUP_NOISE)) - estimate)
+        return estimate
 
     def _subspace(self, pilot: Array, patch: Shape, noise: Noise, rank: int) -> tuple[Subspace, Array]:
         """With the origins of the training patches."""
