@@ -64,10 +64,14 @@ class Folder:
             seisdict.ddtf(noisy(events((32, SAMPLES)), 5), preset="fast", dictout=path)
         elif path.stem == "x":
             write_rsf(path, 25.0 * np.arange(32) + np.arange(32) % 3)
+        elif path.name == "times.txt":  # for the shots of _segy
+            np.savetxt(path, 0.4 * np.arange(8))
+        elif path.stem == "blended":
+            write_rsf(path, np.sin(np.arange(2000) / 3), d1=0.004)
         elif path.stem == "times":
             write_rsf(path, 0.2 * np.arange(32) + np.random.default_rng(0).uniform(0, 0.15, 32))
         else:
-            self.truth = events((3, 32, SAMPLES) if path.stem == "shots" else (32, SAMPLES))
+            self.truth = events((3, 32, SAMPLES) if path.stem in ("shots", "vintages") else (32, SAMPLES))
             self.before = noisy(self.truth, 5, seed=len(path.stem))
             if path.stem == "gappy":
                 self.before[[5, 11, 12]] = 0

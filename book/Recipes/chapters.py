@@ -41,7 +41,11 @@ def skipped_methods(arguments: Mapping[str, str]) -> set[str]:
 
 
 def every_experiment() -> list[str]:
-    found = [path for chapter in (*PAPERS, NATIVE) for path in sorted(BOOK.glob(f"{chapter}/*/SConstruct"))]
+    found = [
+        path
+        for chapter in (*PAPERS, "inverse", NATIVE)
+        for path in sorted(BOOK.glob(f"{chapter}/*/SConstruct"))
+    ]
     return [path.parent.relative_to(BOOK).as_posix() for path in found]
 
 

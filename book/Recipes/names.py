@@ -5,6 +5,7 @@ TITLES = {
     "noisy": "Noisy",
     "gappy": "Missing traces",
     "coarse": "Decimated",
+    "cut": "Cut at the firing times",
     "fine": "Slope-DL",
     "fourier": "Fourier",
     "wavelet": "db5 wavelet",

@@ -191,7 +191,7 @@ def expanded(flow: str) -> str:
 def follow_code(made: Any, flow: str) -> None:
     """A result is stale once the code that made it changes; else a check would pass on old files."""
     files = {path for module in HELPER.findall(flow) for path in _imported(BOOK / "Recipes" / f"{module}.py")}
-    if re.search(r"\b(sf(ddtf|mcddtf|seisletdsd|slopedl|otdl)|seisdict)\b", flow):
+    if re.search(r"\b(sf(ddtf|mcddtf|seisletdsd|slopedl|otdl|dictdeblend)|seisdict)\b", flow):
         files.update(_whole_package())
     project.Depends(made, sorted(map(str, files)))
 
