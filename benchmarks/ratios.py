@@ -92,7 +92,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path, help="the checkout to compare with")
     parser.add_argument("--rows", nargs="+", choices=RATIOS, default=list(RATIOS))
-    parser.add_argument("--seconds", type=float, default=12)
+    parser.add_argument("--seconds", type=float, default=15)
     parser.add_argument("--repeats", type=int, default=1, help="the quickest counts")
     args = parser.parse_args()
     if not (args.other / "user" / "seisdict").is_dir():

@@ -69,18 +69,16 @@ def scaling(folder: Path, memsize: int, largest: int) -> None:
 
 
 def serial_share(folder: Path, largest: int) -> None:
-    """The processor time of the program itself, which checks the input and writes, and of its workers."""
+    """Processor time of the program and of its workers. A share is of what a job adds to the smallest."""
     heading("128-cubes", "Program (s)", "Workers (s)", "Serial share (%)")
+    command, start = [sys.executable, "-c", TIMED, "threads=2", "datapath=./"], None
     for count, shape in VOLUMES.items():
-        if 1 < count <= largest:
+        if count <= largest:
             write_survey(folder / "in.rsf", shape, False)
-            measured(
-                [sys.executable, "-c", TIMED, "threads=2", "datapath=./"],
-                folder / "in.rsf",
-                folder / "out.rsf",
-            )
-            own, workers = map(float, (folder / "times").read_text().split())
-            row(count, own, workers, 100 * own / (own + workers))
+            measured(command, folder / "in.rsf", folder / "out.rsf")
+            times = np.loadtxt(folder / "times")
+            row(count, *times, "" if start is None else 100 * (times - start)[0] / (times - start).sum())
+            start = times if start is None else start
 
 
 def seams(folder: Path) -> None:

@@ -52,7 +52,9 @@ class _SerialBlas:
 
     def limit_this_thread(self) -> None:
         """A BLAS that is built on OpenMP keeps a limit for each thread."""
-        self._libraries.limit(limits=1)
+        with no_fork:
+            if self._users:
+                self._libraries.limit(limits=1)
 
     def __exit__(self, *_: object) -> None:
         with no_fork:
@@ -67,8 +69,14 @@ _serial_blas = _SerialBlas()
 @contextmanager
 def using_threads(count: int | None) -> Iterator[None]:
     """Let `in_parallel` use `count` threads inside the block."""
-    count = count or default_threads()
-    with _serial_blas, ExitStack() as stack:
+    with _serial_blas, pool_of(count or default_threads()):
+        yield
+
+
+@contextmanager
+def pool_of(count: int) -> Iterator[None]:
+    """The same for work that needs no BLAS, whose loading takes time."""
+    with ExitStack() as stack:
         pool = None
         if count > 1:
             executor = ThreadPoolExecutor(count, initializer=_serial_blas.limit_this_thread)

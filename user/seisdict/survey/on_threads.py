@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from seisdict.base import progress
-from seisdict.base.threads import in_parallel, using_threads
+from seisdict.base.threads import in_parallel, pool_of, using_threads
 from seisdict.survey.job import Job, Tiled
 from seisdict.survey.on_processes import A_PROCESS, Workers
 
@@ -77,7 +77,7 @@ class Threads:
                 give_up_if_ended()
                 return done[0] if done else here(number)
 
-        with using_threads(lanes):
+        with (pool_of if self.workers else using_threads)(lanes):
             try:
                 outcomes = in_parallel(in_lane, numbers)
                 for _ in progress.steps(numbers, 1):
