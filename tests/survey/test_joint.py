@@ -28,6 +28,13 @@ def test_what_differs_survives_and_nothing_else_does():
     assert 0.9 < kept(found) < 1.15
 
 
+def test_noise_that_is_left_in_a_difference_is_not_restored_as_signal():
+    clean = np.stack([events((40, 80)), 0.8 * events((40, 80))])
+    data = noisy(clean, 5, seed=1)
+    joint, apart = (seisdict.mcddtf(data, **way).data for way in ({"joint": 3}, {"ndim": 2}))
+    assert snr(clean, joint) > snr(clean, apart) + 1
+
+
 def test_masks_and_noise_that_differ():
     data = np.stack([noisy(PAIR[0], 6), noisy(PAIR[1], 16, seed=1)])
     mask = trace_mask(data.shape, 0.65)

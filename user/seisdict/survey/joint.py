@@ -19,6 +19,7 @@ QUIETEST = 2e-4  # of the largest sample: the least noise that a channel is take
 SEEN = 0.2  # share of a component that the recorded channels must hold, or it is interpolated there
 WINDOWS = ((16, 32), (6, 10))  # traces and samples: radii over which a gain and a phase are fitted, in turn
 SHRUNK = 0.3  # the share of a weak component that shrinkage usually takes
+SURE = 0.15  # the standard error of a gain, beyond which it is not applied
 SIGNIFICANT = 1.5  # times its variance: the square from which a fitted gain counts
 
 
@@ -123,7 +124,8 @@ def _matched(data: Array, stronger: Array, known: Array) -> Array:
 def _unshrunk(estimate: Array, data: Array, known: Array) -> Array:
     """Shrinkage leaves a weak signal too small. Where the `data` are sure of that, its size is put right."""
     gain, variance = _local_gain(data - estimate, estimate, known, WINDOWS[-1])
-    return estimate * (1 + gain / (1 + variance / SHRUNK**2) ** 2)
+    # Noise that was left in correlates with the data too, and asks for far more than shrinkage takes.
+    return estimate * (1 + np.clip(gain, -SHRUNK, SHRUNK) / (1 + (variance / SURE**2) ** 2))
 
 
 def _local_gain(data: Array, guide: Array, known: Array, window: Shape) -> tuple[Array, Array]:
