@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter
 from seisdict.base.measures import snr
 from seisdict.filling.gaps import first_fill
 from seisdict.noise.model import Noise
@@ -37,3 +38,9 @@ def test_holes_in_time_and_scattered_samples_are_filled():
     block[20:26, 80:120] = False
     for known in (block, scattered):
         assert snr(clean[~known], filled(clean, known)[~known]) > 17
+
+
+def test_a_smooth_volume_is_filled_up_to_the_ends_of_its_traces():
+    smooth = gaussian_filter(np.random.default_rng(0).standard_normal((24, 40, 100)), (6, 6, 18))
+    clean = np.float32(smooth / smooth.std())
+    assert snr(clean, filled(clean, trace_mask(clean.shape, 0.4)[..., None])) > 38

@@ -64,7 +64,7 @@ class Kriging:
     def __init__(self, recorded: Recorded, noise: Noise, band: SignalBand) -> None:
         self._recorded, self._coords, self._dilation = recorded, recorded.coords, band.stretch
         size = round(LENGTH * band.stretch)
-        self._in_time = ShortTime.of_size(recorded.traces.shape[1], size, 2, min(band.highest, LENGTH / size))
+        self._in_time = ShortTime.of_size(recorded.traces.shape[1], size, 2, band.highest)
         spectra = self._in_time.forward(recorded.traces)
         spectra = np.pad(spectra, [(0, 0), (0, 0), (0, -spectra.shape[2] % BAND)])
         self._frequencies = (np.arange(spectra.shape[2]).reshape(-1, BAND) + 0.5) / self._in_time.windows.size
@@ -135,6 +135,7 @@ class Kriging:
         ]
         chosen = np.unravel_index(np.concatenate([sharp, sharp[:BLURRED_WAVES]]), prior.shape)
         blurs = np.outer(np.arange(len(chosen[0])) >= len(sharp), BLUR / np.array(shape))
+        blurs[len(sharp) + 1 :: 4] /= BLUR  # some stay coherent across the window, as smooth data do
         every = np.column_stack([each[index] for each, index in zip(slopes, chosen, strict=True)])
         return PlaneWaves(self._frequencies, every, blurs, prior[chosen])
 

@@ -126,7 +126,7 @@ class SlopeSpectra:
         self._solve()
 
     def importance(self) -> Array:
-        """How much each slope matters, over the whole batch; loud windows count for more."""
+        """How much each slope matters, over the whole batch; strong windows count for more."""
         weights = (self._level / np.sqrt(self._level + self._nuggets + 1e-30)).sum(axis=2)
         return np.einsum("bcp,bc->p", self._shares, weights)[:-1]
 

@@ -17,9 +17,9 @@ from seisdict.survey.volumes import Box
 # Takes a block, its factors, and how many times as far apart as the input's its traces lie.
 Fill = Callable[[Block, Shape, int], Array]
 
-SILENCE = 1e-5  # of a trace's loudest part: no recording spans 100 dB, so this is a model's empty space
+SILENCE = 1e-5  # of a trace's strongest part: no recording spans 100 dB, so this is a model's empty space
 CHANCE = 0.05  # a run of gaps that random gaps would make less often than this is a hole
-PLACINGS = 16  # random places at which a copy of a hole is tried
+POSITIONS = 16  # random positions at which a copy of a hole is tried
 MOST_HOLES = 32  # copies in one tile
 
 
@@ -51,8 +51,10 @@ def balanced_energies(truth: Array, filled: Array, weights: Array) -> Array:
     if not scored.any():
         return np.zeros(2)
     level = local_rms(truth, GAIN_WINDOW)
-    loudest = level.max(axis=-1, keepdims=True)
-    level = np.where(level < SILENCE * loudest, loudest, np.maximum(level, local_rms(filled, GAIN_WINDOW)))
+    strongest = level.max(axis=-1, keepdims=True)
+    level = np.where(
+        level < SILENCE * strongest, strongest, np.maximum(level, local_rms(filled, GAIN_WINDOW))
+    )
     return np.array([np.sum(weights * divided(each, level) ** 2) for each in (truth, truth - filled)])
 
 
@@ -128,8 +130,8 @@ def _copies_of(holes: Array, candidates: Array, wanted: float, rng: np.random.Ge
     for index in rng.permutation(count)[:MOST_HOLES]:
         box = boxes[index]
         hole = labels[box] == index + 1
-        places = [_moved(box, holes.shape, rng) for _ in range(PLACINGS)]
-        best = max(places, key=lambda place: np.count_nonzero(hole & candidates[place] & ~copies[place]))
+        copies_at = [_moved(box, holes.shape, rng) for _ in range(POSITIONS)]
+        best = max(copies_at, key=lambda copy: np.count_nonzero(hole & candidates[copy] & ~copies[copy]))
         copies[best] |= hole & candidates[best]
         if copies.sum() >= wanted:
             break

@@ -16,7 +16,7 @@ from seisdict.sparse.dictionary import Dictionary
 
 # All in bytes. A matrix has an entry for each pair of samples of a patch, or for each pair of atoms.
 A_THREAD = 12 << 20  # a few blocks of patches, and its part of the result
-A_PATCH = 48  # its place, its energy, its weight and its odds of being trained on
+A_PATCH = 48  # its origin, its energy, its weight and its odds of being trained on
 A_TRAINING_PATCH = 1600  # 100 features of the data and of the pilot, each twice
 A_LEARNED_ENTRY = 64  # the SVD of a matrix in double precision, with its factors and its workspace
 A_THREADS_ENTRY = 24  # a square block of patches, its coefficients, and the sums that wait to be added

@@ -36,7 +36,7 @@ from seisdict.survey.tiles import Tiling
 
 Runner = Callable[[Callable[[Job, int], Any], Job, Sequence[int]], Iterable[Any]]
 
-MOST_TRIALS = 16  # tiles that holdout= fills a second time
+MOST_HOLDOUTS = 16  # tiles that holdout= fills a second time
 DEFAULT_MEMSIZE = 2000  # fixed, not read from the machine, so that a command cuts the same tiles anywhere
 
 
@@ -46,7 +46,7 @@ class Summary:
     sigma: float
     holdout_snr: float | None
     tiles: int
-    has_errors: bool  # whether the method said how far to trust the traces that it made
+    has_errors: bool  # whether the method said how far to trust the traces that it interpolated
 
 
 def memory_budget(running: Running) -> int:
@@ -169,11 +169,11 @@ def _carry_out(
     assembly: Assembly,
 ) -> Summary:
     tiles = range(len(job.tiled.tiling))
-    trials = _trial_tiles(job) if job.holdout else []
+    holdouts = _holdout_tiles(job) if job.holdout else []
 
-    # Trials come first, so that no dictionary of theirs has seen the traces they withhold.
-    with progress.part(len(trials) / (len(trials) + learn_once + len(tiles))):
-        energies = list(run(Job.try_tile, job, trials))
+    # These come first, so that no dictionary of theirs has seen the traces they withhold.
+    with progress.part(len(holdouts) / (len(holdouts) + learn_once + len(tiles))):
+        energies = list(run(Job.try_tile, job, holdouts))
     if learn_once:
         with progress.part(1 / (1 + len(tiles))):
             (dictionary,) = run(Job.learn, job, [0])
@@ -182,7 +182,7 @@ def _carry_out(
         for number, piece in enumerate(pieces):
             assembly.add(number, piece)
     assembly.hints.warn()
-    holdout_snr = _holdout_snr(energies) if trials else None
+    holdout_snr = _holdout_snr(energies) if holdouts else None
     return Summary(
         job.dictionary or assembly.dictionary, assembly.sigma, holdout_snr, len(tiles), assembly.has_errors
     )
@@ -200,10 +200,10 @@ def _from_workers(
             job.checkpoint.discard(piece_name(number))
 
 
-def _trial_tiles(job: Job) -> list[int]:
+def _holdout_tiles(job: Job) -> list[int]:
     """A random sample of the tiles, and the richest, which is sure to hold recorded traces."""
     count = len(job.tiled.tiling)
-    chosen = np.random.default_rng(job.seed).choice(count, min(count, MOST_TRIALS), replace=False)
+    chosen = np.random.default_rng(job.seed).choice(count, min(count, MOST_HOLDOUTS), replace=False)
     return sorted({*chosen.tolist(), job.tiled.richest})
 
 
