@@ -18,8 +18,8 @@ from seisdict.survey.volumes import Box
 QUIETEST = 2e-4  # of the largest sample: the least noise that a channel is taken to have
 SEEN = 0.2  # share of a component that the recorded channels must hold, or it is interpolated there
 WINDOWS = ((16, 32), (6, 10))  # traces and samples: radii over which a gain and a phase are fitted, in turn
-SHRUNK = 0.3  # the share of a weak component that shrinkage usually takes
-SURE = 0.15  # the standard error of a gain, beyond which it is not applied
+SHRUNK = 0.4  # the share of a weak component that shrinkage may take
+SURE = 0.2  # the standard error of a gain, beyond which it is not applied
 SIGNIFICANT = 1.5  # times its variance: the square from which a fitted gain counts
 
 
