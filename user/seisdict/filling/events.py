@@ -20,7 +20,7 @@ from seisdict.noise.model import Noise
 from seisdict.transforms.short_time import ShortTime
 
 # By the number of axes: the traces in a window, and the windows over a node along each axis.
-TRACES, OVERLAP = {1: 21, 2: 90, 3: 250, 4: 800}, {1: 2.5, 2: 2, 3: 1.6, 4: 1.4}
+TRACES, OVERLAP = {1: 21, 2: 90, 3: 250, 4: 800}, {1: 2, 2: 2, 3: 1.6, 4: 1.4}
 SCANNED = (0.35, 1.5)  # times the central frequency
 LEAK = 0.2  # for each axis: the share of a stack's variance that errs alike in every window
 LONGEST_PERIOD = 64  # samples; beyond it waveforms would only grow dear
