@@ -1,5 +1,6 @@
 """The public data of the benchmarks, found as the book finds its own. Time is the last axis."""
 
+import os
 import sys
 from importlib.util import find_spec
 from pathlib import Path
@@ -26,6 +27,14 @@ def path_of(name: str) -> Path:
         raise Unavailable(f"it needs {source.file}; {public.HOW_TO_GET}")
     public.verify(path, source.sha256)
     return path
+
+
+def pooled(name: str) -> Array:
+    """A piece of a public record. benchmarks/README.md says of which."""
+    path = Path(os.environ.get("SEISDICT_DATA", ".")) / "pool" / f"{name}.npy"
+    if not path.exists():
+        raise Unavailable(f"it needs pool/{name}.npy in the folder that SEISDICT_DATA names")
+    return np.load(path)
 
 
 def centred(data: Array) -> Array:

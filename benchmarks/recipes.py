@@ -31,6 +31,7 @@ PICTURES = {
         Recipe("data.su", datasets.split_spread, {"steepest": 3}, 1000),
         Recipe("cdp700.su", datasets.midpoint, {}),
     ],
+    "swell": [Recipe("swell-shot.npy", lambda: datasets.pooled("swell-shot"), {})],
     "marine": [Recipe("viking_small.segy", datasets.viking, {})],
     "fibre": [
         Recipe("forge0723.bin", datasets.forge, {"reject": "common", "noise": slice(0, 80), "strength": 0.6})

@@ -72,6 +72,8 @@ class Folder:
             write_rsf(path, 0.2 * np.arange(32) + np.random.default_rng(0).uniform(0, 0.15, 32))
         else:
             self.truth = events((3, 32, SAMPLES) if path.stem in ("shots", "vintages") else (32, SAMPLES))
+            if path.stem == "record":  # its recipe names the first samples as noise alone
+                self.truth = np.roll(events((32, SAMPLES), slopes=(0.3,)), 40) * (np.arange(SAMPLES) >= 80)
             self.before = noisy(self.truth, 5, seed=len(path.stem))
             if path.stem == "gappy":
                 self.before[[5, 11, 12]] = 0

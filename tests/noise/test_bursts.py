@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 import seisdict
 from seisdict.base.measures import snr
-from seisdict.noise.bursts import burst_factors
 from synthetic import events, noisy
 
 CLEAN = events((96, 256), slopes=(0.6, -0.9, 0.1, 1.5, -0.3))
@@ -32,4 +31,4 @@ def test_a_given_sigma_leaves_bursts_in():
 def test_steep_events_are_no_bursts(slope):
     clean = events((16, 3000), slopes=(slope, -slope / 2, 1))
     data = noisy(clean, 8)
-    assert burst_factors(data, data != 0, (data - clean).std()) is None
+    assert snr(clean, seisdict.mcddtf(data).data) > 14

@@ -2,17 +2,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from recordings import Recording, coloured
+from recordings import coloured
 from scipy import ndimage
-from seisdict.noise.across import noise_of_sample
-from seisdict.noise.cells import cell_powers, hann
-from seisdict.noise.estimate import estimate_noise
-from seisdict.noise.measure import level_and_noise
 from seisdict.noise.model import Noise
-from seisdict.noise.refutation import refuted
 from seisdict.noise.rough import from_neighbours
 from seisdict.noise.smoothing import block_sums, blurred
+from seisdict.noise.spectrum import estimate_noise, noise_of_sample
 from seisdict.noise.traces import delayed
+from seisdict.options.common import Options
+from seisdict.pipeline.balance import balanced
+from seisdict.pipeline.gather import Gather
 from seisdict.transforms.wavenumbers import WholeSpectrum
 from synthetic import events
 
@@ -23,12 +22,9 @@ QUICK = settings(max_examples=20, deadline=None, derandomize=True)
 SHAPES = st.lists(st.integers(3, 40), min_size=2, max_size=3).map(tuple)
 
 
-@QUICK
-@given(st.integers(1, 17), st.integers(4, 33))
-def test_cells_are_the_tapered_periodogram(width, length):
-    windows = coloured((3, width, length), "white")
-    spectra = np.fft.rfft(windows * np.outer(hann(width), hann(length)), length + length % 2)
-    np.testing.assert_allclose(cell_powers(windows), np.abs(np.fft.fft(spectra, axis=1)) ** 2, atol=1e-4)
+def level_and_noise(data, live):
+    gather, balance = balanced(Gather(data, live), Options(), True)
+    return balance.gain, gather.noise
 
 
 @pytest.mark.parametrize("length", [50, 300])
@@ -65,16 +61,16 @@ def test_neighbours_predict_events_but_not_a_traces_own_noise():
 @pytest.mark.parametrize("blind", [True, False])
 def test_the_shape_across_traces_is_found(blind):
     shared = coloured(SHAPE, "shared")
-    noise = level_and_noise(CLEAN + shared, ALL)[1] if blind else noise_of_sample(shared, ALL)
+    noise = estimate_noise(CLEAN + shared, ALL) if blind else noise_of_sample(shared, ALL)
     assert noise.sigma == pytest.approx(1, rel=0.1)
     mix = np.cos(np.pi * np.fft.fftfreq(32)) ** 4  # the power of (1, 2, 1)
-    np.testing.assert_allclose(noise.across[0][:, 8:24].mean(axis=1), mix / mix.mean(), atol=0.4)
+    np.testing.assert_allclose(noise.correlation[0][:, 8:24].mean(axis=1), mix / mix.mean(), atol=0.4)
 
 
 @pytest.mark.parametrize("colour", ["white", "band", "red"])
 def test_each_traces_own_noise_is_even_and_unshared(colour):
     level, noise = level_and_noise(CLEAN + 0.3 * coloured(SHAPE, colour), ALL)
-    assert (level.size, noise.across, noise.doubtful) == (1, {}, False)
+    assert (level.size, noise.correlation) == (1, {})
 
 
 def test_the_level_follows_a_decay_and_not_the_events():
@@ -83,15 +79,8 @@ def test_the_level_follows_a_decay_and_not_the_events():
     assert np.abs(np.log(level * noise.sigma / (0.1 * fade))).max() < 0.4
 
 
-def test_jittered_signal_is_refuted_as_noise_and_true_noise_is_not():
-    jittered = Recording(96, 40, statics=3, db=30).made()[1].astype("f4")
-    for data, is_signal in ((jittered, True), (coloured(jittered.shape, "band"), False)):
-        live = np.ones(data.shape, bool)
-        assert refuted(estimate_noise(data, live).with_scatter(), data, live) == is_signal
-
-
 def test_spikes_do_not_pass_for_shared_noise():
     spikes = 1 + 40 * (np.random.default_rng(1).random(SHAPE) < 0.002)
-    noise = level_and_noise((CLEAN + 0.3 * spikes * coloured(SHAPE, "white")).astype("f4"), ALL)[1]
-    assert not noise.across
-    assert noise.sigma == pytest.approx(0.3, rel=0.2)
+    level, noise = level_and_noise((CLEAN + 0.3 * spikes * coloured(SHAPE, "white")).astype("f4"), ALL)
+    assert not noise.correlation
+    assert np.median(level) * noise.sigma == pytest.approx(0.3, rel=0.2)

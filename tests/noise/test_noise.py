@@ -4,13 +4,13 @@ import seisdict
 from scipy import signal
 from seisdict.base.measures import snr
 from seisdict.noise.band import SignalBand
-from seisdict.noise.estimate import estimate_noise
 from seisdict.noise.model import Noise
+from seisdict.noise.spectrum import estimate_noise
 from seisdict.options.common import Options
-from seisdict.pipeline.align import aligned
 from seisdict.pipeline.balance import balanced
 from seisdict.pipeline.gather import Gather
 from seisdict.pipeline.mutes import muted
+from seisdict.pipeline.pilot import with_pilot
 from synthetic import events, trace_mask
 
 CLEAN = events((96, 256), slopes=(0.6, -0.9, 0.1, 1.5, -0.3))
@@ -64,9 +64,11 @@ def test_even_noise_beside_a_mute_is_not_levelled(sigma):
     assert balanced(Gather(data / data[live].std(), live), Options(), True)[1].gain.size == 1
 
 
-@pytest.mark.parametrize(("frequency", "stretch"), [(0.2, 1), (0.11, 1), (0.055, 2), (0.028, 4)])
-def test_patches_are_stretched_for_oversampled_data(frequency, stretch):
-    assert SignalBand.of(events((96, 256), frequency=frequency) + 0.2 * WHITE, Noise(0.2)).stretch == stretch
+@pytest.mark.parametrize(("frequency", "dilation"), [(0.2, 1), (0.11, 1), (0.055, 2), (0.028, 4)])
+def test_patches_are_dilated_for_oversampled_data(frequency, dilation):
+    assert (
+        SignalBand.of(events((96, 256), frequency=frequency) + 0.2 * WHITE, Noise(0.2)).dilation == dilation
+    )
 
 
 def test_clean_events_in_exact_silence_are_not_taken_for_noise():
@@ -81,7 +83,7 @@ def test_what_rough_layers_scatter_is_not_taken_for_noise():
     layers = np.fft.irfft(np.fft.rfft(random.standard_normal(512)) * ricker * statics)
     data = (layers / layers.std() + 0.1 * random.standard_normal(layers.shape)).astype("f4")
     gather, balance = balanced(Gather(data, data != 0), Options(), True)
-    noise = aligned(gather, Options()).noise.scaled(balance.gain.item())
+    noise = with_pilot(gather, Options()).noise.scaled(balance.gain.item())
     assert noise.power(np.array([0.06, 0.09, 0.12])) == pytest.approx(0.1**2, rel=0.25)
 
 

@@ -95,9 +95,9 @@ def test_plain_data_bring_no_advice():
 
 
 def test_noise_that_cannot_be_told_from_signal_is_left_and_named():
-    clean, data, _ = Recording(traces=8, colour="band", db=5).made()
+    clean, data, _ = Recording(traces=2, colour="band", db=5).made()
     assert "noise= or sigma=" in warned(data)
-    sample = coloured((8, 2000), "band", 5) * (data - clean).std()
+    sample = coloured((2, 2000), "band", 5) * (data - clean).std()
     assert gain_on(clean, data, noise=sample) > 4
 
 

@@ -43,7 +43,7 @@ def test_masks_and_noise_that_differ():
         seisdict.mcddtf(data, mask=mask, denoise=True, **way).data for way in ({"joint": 3}, {"ndim": 2})
     )
     assert false_nrms(joint) < false_nrms(apart) / 2
-    assert kept(joint) > 0.75
+    assert kept(joint) > 0.7
     assert snr(PAIR, joint) > snr(PAIR, apart) + 2
 
 

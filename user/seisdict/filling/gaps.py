@@ -32,7 +32,7 @@ def first_fill(data: Array, known: Array, asked: Array, noise: Noise, denoising:
     """Complete the traces that are `known` in part, and estimate the traces that are `asked` for."""
     recorded, error = traces_with(known), np.zeros(asked.shape, np.float32)
     if (recorded & ~known.all(axis=-1)).any():
-        data = completed(data, known, SignalBand.of(data, noise).stretch, noise.sigma)
+        data = completed(data, known, SignalBand.of(data, noise).dilation, noise.sigma)
     if not asked.any():
         return Fill(data, error, None)
     new = interpolated(
@@ -42,7 +42,7 @@ def first_fill(data: Array, known: Array, asked: Array, noise: Noise, denoising:
     filled[asked], error[asked] = new.traces, np.sqrt(new.variance)
     if np.count_nonzero(np.array(asked.shape) > 1) > 2:
         variance = error**2 if denoising else np.maximum(error**2 - np.float32(new.validation.noise), 0)
-        dilation = SignalBand.of(data[recorded], noise).stretch
+        dilation = SignalBand.of(data[recorded], noise).dilation
         if (better := by_low_rank(data, recorded, filled, variance, noise, dilation, fast)) is not None:
             return Fill(better, error, new.validation, improved=True)
     return Fill(filled, error, new.validation)

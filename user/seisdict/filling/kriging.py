@@ -62,8 +62,8 @@ def _plane_by_plane(recorded: Recorded, targets: Array, noise: Noise, band: Sign
 
 class Kriging:
     def __init__(self, recorded: Recorded, noise: Noise, band: SignalBand) -> None:
-        self._recorded, self._coords, self._dilation = recorded, recorded.coords, band.stretch
-        size = round(LENGTH * band.stretch)
+        self._recorded, self._coords, self._dilation = recorded, recorded.coords, band.dilation
+        size = round(LENGTH * band.dilation)
         self._in_time = ShortTime.of_size(recorded.traces.shape[1], size, 2, band.highest)
         spectra = self._in_time.forward(recorded.traces)
         spectra = np.pad(spectra, [(0, 0), (0, 0), (0, -spectra.shape[2] % BAND)])

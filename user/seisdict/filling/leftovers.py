@@ -7,9 +7,9 @@ from seisdict.filling.events import TRACES, by_events
 from seisdict.filling.geometry import Recorded
 from seisdict.filling.validation import NOISE_MARGIN
 from seisdict.noise.band import SignalBand
-from seisdict.noise.estimate import estimate_noise
 from seisdict.noise.model import Noise
 from seisdict.noise.smoothing import block_sums
+from seisdict.noise.spectrum import estimate_noise
 
 BLOCK = (64, 32)  # traces and samples that are judged alone
 DEVIATIONS = 5  # that chance may add to a block; a third of band-limited samples are independent

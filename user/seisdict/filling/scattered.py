@@ -9,8 +9,8 @@ from seisdict.base.arrays import Array, Shape, rms
 from seisdict.filling.geometry import Recorded, nodes_of
 from seisdict.filling.interpolation import interpolated
 from seisdict.filling.leftovers import is_noise, noise_among
-from seisdict.noise.levels import amplitude_trend
-from seisdict.noise.offsets import trace_offsets
+from seisdict.noise.lines import trace_offsets
+from seisdict.noise.trend import amplitude_trend
 from seisdict.options.common import Options
 
 
@@ -28,11 +28,10 @@ def denoises(options: Options) -> bool:
 
 def fitted(recorded: Recorded, live: Array, nodes: Shape, options: Options) -> Fit:
     """Windows follow the amplitude along the traces, so only its trend in time is taken out."""
-    offsets, signal_offsets = trace_offsets(recorded.traces, live, 0.0)
+    offsets, common = trace_offsets(recorded.traces, live)
     data = (recorded.traces - offsets) * live
     envelope = np.sqrt(np.einsum("it,it->t", data, data) / np.maximum(live.sum(axis=0), 1), dtype=np.float32)
-    trend = amplitude_trend(envelope[None], envelope[None] > 0)
-    gain = np.ones(1, np.float32) if trend is None else trend
+    gain = amplitude_trend(envelope[None], envelope[None] > 0)
     recorded, level = replace(recorded, traces=data / gain), rms(gain, envelope[None] > 0) or 1
     noise = noise_among(recorded, live)
     if options.sigma is not None:
@@ -46,6 +45,6 @@ def fitted(recorded: Recorded, live: Array, nodes: Shape, options: Options) -> F
     if left is not None and new.validation.explained and not options.given(("reject", "steepest")):
         done = not denoising or (recorded.axes > 1 and is_noise(left, live, assumed.sigma))
         left = None if done else left
-    data = (new.traces[:count] * gain + np.mean(signal_offsets, dtype=np.float32)).reshape(*nodes, -1)
+    data = (new.traces[:count] * gain + common).reshape(*nodes, -1)
     error = (np.sqrt(new.variance[:count]) * np.float32(level)).reshape(nodes)
     return Fit(data, error, noise.sigma * level, None if left is None else left * gain)

@@ -32,7 +32,7 @@ class Validation:
 def cross_validated(recorded: Recorded, targets: Array, noise: Noise, band: SignalBand) -> Validation:
     axes = recorded.axes
     chosen = recorded.central(round(TRACES[axes] * OVERLAP[axes]), recorded.spacing)
-    block = recorded.some(chosen, _strongest(recorded.traces[chosen], round(SAMPLES * band.stretch)))
+    block = recorded.some(chosen, _strongest(recorded.traces[chosen], round(SAMPLES * band.dilation)))
     numbers = np.arange(len(chosen)) if axes == 1 else np.random.default_rng(0).permutation(len(chosen))
     withheld = numbers % WITHHELD_EVERY == 2
     truth, shown, known = block.traces[withheld], block.some(~withheld), block.coords

@@ -43,7 +43,7 @@ def recover(
         unit = np.where(live, (tame - np.float32(offset)) / np.float32(scale), np.float32(0))
         scaled = options if options.sigma is None else replace(options, sigma=options.sigma / scale)
         sample = None if noise is None else noise / np.float32(scale)
-        gather = Gather(np.ascontiguousarray(unit, np.float32), live, known, dip, sample, offset / scale)
+        gather = Gather(np.ascontiguousarray(unit, np.float32), live, known, dip, sample)
         result: Result = method.load().recover(gather, scaled, dictionary)
     else:
         shape = (*data.shape[:-2], (data.shape[-2] - 1) * factor + 1, data.shape[-1])
@@ -58,7 +58,8 @@ def recover(
         np.copyto(recorded, data, where=live)
     sigma = result.sigma * scale if options.sigma is None else options.sigma
     error = None if result.error is None else np.asarray(result.error * scale, np.float32)
-    return Result(output, result.dictionary, sigma, error=error)
+    level = None if result.noise_level is None else result.noise_level * np.float32(scale)
+    return Result(output, result.dictionary, sigma, error=error, noise_level=level)
 
 
 def without_wild_values(data: Array) -> Array:

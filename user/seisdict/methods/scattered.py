@@ -16,8 +16,9 @@ from seisdict.methods.catalogue import Method
 from seisdict.methods.flow import recover, without_wild_values
 from seisdict.methods.footprint import TIME_HALO, Footprint
 from seisdict.options.common import Options, per_axis
+from seisdict.pipeline.balance import tamed
 from seisdict.pipeline.fill import sample_box
-from seisdict.pipeline.gather import Result
+from seisdict.pipeline.gather import Gather, Result
 from seisdict.pipeline.mutes import muted
 from seisdict.sparse.dictionary import Dictionary
 
@@ -79,8 +80,10 @@ def recover_scattered(
     if sigma is None and noise is not None and noise.any():
         sigma = rms(noise / scale, noise != 0)
     scaled = replace(options, sigma=sigma)
-    fit = fitted(Recorded(unit / scale, coords), live, nodes, scaled)
-    result = _refined(method, fit, live, bins, scaled, dictionary)
+    # Only along one coordinate are neighbours in the list near enough for single cells to be weighed.
+    sound, unit = tamed(Gather(unit / scale, live), scaled, denoises(options) and len(nodes) == 1)
+    fit = fitted(Recorded(unit[sound], coords[sound]), live[sound], nodes, scaled)
+    result = _refined(method, fit, live[sound], Bins.of(coords[sound], nodes), scaled, dictionary)
 
     data, error = np.multiply(result.data, scale, out=result.data), fit.error * scale
     if not denoises(options):

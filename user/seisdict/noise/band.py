@@ -37,6 +37,6 @@ class SignalBand:
         return cls(float(np.average(in_time.frequencies, weights=signal)), min(float(highest) + 0.01, 0.5))
 
     @property
-    def stretch(self) -> float:
+    def dilation(self) -> float:
         """How many times longer in time than usual a patch should be: 1, 1.5, 2, 3 or 4."""
         return min((1, 1.5, 2, 3, 4), key=lambda each: abs(np.log(each * self.centre / USUAL_CENTRE)))

@@ -3,14 +3,18 @@
 import numpy as np
 
 from seisdict.base.arrays import Array
+from seisdict.noise.evidence import SPECTRUM_LENGTH, WAVENUMBERS, cell_powers, in_time
 from seisdict.noise.local_fourier import LocalSpectra
+from seisdict.noise.neighbours import TINY
 from seisdict.noise.smoothing import block_sums, blurred, per_sample
+from seisdict.noise.spectrum import windows_along
+from seisdict.noise.trend import amplitude_trend
 from seisdict.transforms.wavenumbers import WholeSpectrum
 
 BLOCK = 8  # samples that share a weight
 FAN_EDGE = 0.2  # share of the steepest slope over which the fan closes
 FAN_WINDOW = (20, 64)  # traces and samples
-WAVE_SCATTER = 0.15  # share of the steep waves' power that statics and aliases spread over all wavenumbers
+WAVE_SPREAD = 0.15  # share of the steep waves' power that statics and aliases spread over all wavenumbers
 POWER_WIDTHS = (1, 4)  # traces and samples over which the waves' power is taken
 LOUD_WAVES = 4.0  # times the usual power of the gather, from which the waves are turned down
 FAN_PASSES = 5  # of the Wiener filter
@@ -44,16 +48,41 @@ def _gains(traces: Array, waveform: Array, weights: Array) -> Array:
     return (1 + change * spread / (spread + variance + 1e-30)).astype(np.float32)
 
 
-def steep_waves(data: Array, steepest: float) -> Array:
-    """What dips by more than `steepest` samples a trace, with the aliases and the scatter that it leaves.
+def dip_spectrum(data: Array, live: Array, axis: int) -> tuple[Array, Array, Array]:
+    """By wavenumber along `axis` and frequency: the share of coherent power, its least slope, and frequency.
+
+    Its windows lie inside the data, so that the edges show no false dips.
+    """
+    windows = windows_along(data, live, axis, 48)[0]
+    cells, frequencies = cell_powers(in_time(windows)), np.fft.rfftfreq(SPECTRUM_LENGTH)
+    power = np.maximum(cells - 6 * np.median(cells, axis=1, keepdims=True), 0).sum(axis=0)
+    wavenumbers = np.abs(np.fft.fftshift(np.fft.fftfreq(WAVENUMBERS)))[:, None] - 1.5 / windows.shape[1]
+    return power / (cells.sum() + TINY), wavenumbers / (frequencies + frequencies[1] / 2), frequencies
+
+
+def steep_waves(data: Array, live: Array, steepest: float) -> Array:
+    """What dips by more than `steepest` samples a trace.
+
+    Any dip filter takes something from gentle events too, most of all at the edges. So its output is believed
+    only as far as the spectra of inner windows bear it out.
+    """
+    axes = tuple(axis for axis, length in enumerate(data.shape[:-1]) if length > 2)
+    gain = amplitude_trend(data, live)
+    spectra = [dip_spectrum(data / gain, live, axis) for axis in axes]
+    if not (seen := sum(power[slopes > steepest].sum() for power, slopes, _ in spectra)):
+        return np.zeros_like(data)
+    waves = _beyond_the_fan(data / gain, axes, steepest) * live
+    taken = np.sum(waves**2, dtype=float) / np.sum((data / gain) ** 2, dtype=float)
+    return waves * gain * np.float32(min(2 * seen / (taken + TINY), 1))
+
+
+def _beyond_the_fan(data: Array, axes: tuple[int, ...], steepest: float) -> Array:
+    """The steep waves, with their aliases and what statics spread of them.
 
     A fan filter makes a first division. In local windows that gives each side's power for a Wiener filter.
     Where the waves are loud they are turned down and the filters run again, so that the signal is carried
     through from either side.
     """
-    axes = tuple(axis for axis, length in enumerate(data.shape[:-1]) if length > 2)
-    if not axes:
-        return np.zeros_like(data)
     whole, fan = WholeSpectrum(data.shape, axes), np.ones(1, np.float32)
     for axis in axes:
         edge = steepest * whole.frequencies
@@ -64,14 +93,14 @@ def steep_waves(data: Array, steepest: float) -> Array:
 
     def divide(spectra: list[Array], *_: object) -> None:
         wanted, unwanted = np.abs(spectra[1]) ** 2, np.abs(spectra[0] - spectra[1]) ** 2
-        unwanted += WAVE_SCATTER * unwanted.mean(axis=local.wavenumber_axes, keepdims=True)
+        unwanted += WAVE_SPREAD * unwanted.mean(axis=local.wavenumber_axes, keepdims=True)
         spectra[0] *= wanted / (wanted + unwanted + np.float32(1e-30))
 
     gentle = whole.inverse(whole.forward(data) * fan)
     signal = np.zeros_like(data)
     for _ in range(FAN_PASSES):
         loud = _local_power(data - gentle)
-        usual = LOUD_WAVES * (np.median(loud) + np.median(_local_power(gentle))) + 1e-30
+        usual = LOUD_WAVES * (np.median(loud) + np.quantile(_local_power(gentle), 0.8)) + 1e-30
         turned_down = signal + (data - signal) / (1 + (loud / usual) ** 2) ** 0.25
         gentle = whole.inverse(whole.forward(turned_down) * fan)
         signal = gentle = local.filtered([turned_down, gentle], divide)

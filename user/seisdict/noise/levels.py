@@ -1,169 +1,152 @@
-"""How the level of the noise, or the amplitude of clean data, varies smoothly with time and place."""
+"""The level of the noise for each trace, time and band, and beside it the variance of incoherent signal.
+
+A *cell* is one frequency of one short window of one trace. Incoherent signal is the part that neighbouring
+traces cannot predict: statics, faults and rough amplitudes.
+"""
+
+import itertools
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from seisdict.base.arrays import Array
 from seisdict.base.threads import in_parallel
-from seisdict.noise.cells import cell_powers, hann, near_in_frequency
-from seisdict.noise.model import Noise
-from seisdict.noise.smoothing import block_sums, blurred, on_samples
+from seisdict.noise.evidence import BANDS, DEPTH, in_bands, level_evidence, over_bands, robustly_predicted
+from seisdict.noise.neighbours import (
+    TINY,
+    at_the_ends,
+    median_of_five,
+    on_long_lines,
+    power_of,
+    predicted_by_neighbours,
+    three_point,
+)
+from seisdict.noise.network import fitted
+from seisdict.noise.smoothing import local_mean, on_samples
+from seisdict.transforms.short_time import ShortTime
+from seisdict.transforms.windows import Windows
 
-WIDTH, LENGTH = 16, 32  # traces and samples in a window
-LINE_STRIDE = {2: 1, 3: 4}  # between the lines that are measured, by the number of axes; else 2
-BLOCK_WINDOWS = 256  # that are transformed together, in the cache
-RELEVANT = 0.05  # power, over the spectrum's highest, below which a frequency says nothing of the level
-# Widths of the smoothing across traces and in time, in windows, from coarse to fine.
-SCALES = ((np.inf, 4), (4, np.inf), (np.inf, 1), (1, np.inf), (4, 4), (2, 2), (1, 1), (0.5, 0.5))
-MIMICKED, MIMICKED_ON_AVERAGE = 0.5, 0.16  # changes of log power that weak signal can mimic: largest, and RMS
-FAINTEST_LEVEL = 1e-7  # power, over that of the data nearby, below which rounding and leakage pass for noise
-WIDEST = 1e6  # ratio of a gain to 1, which keeps squares within float32
-TREND_WIDTHS, TREND_BLOCK = (24, 48), 16  # traces and samples: the trend's smoothing; samples in its blocks
-EVEN_ENOUGH = 10.0  # ratio of amplitudes that filling copes with unaided
-LEAKED = 1e-4  # share of its power that a window may spread over all cells
-LASTING = 96  # samples: a rise of the level that is shorter is an event, or a burst
-LONG_RECORD = 1000  # samples, beyond which a glance skips every other window in time
-FAINT_WAVENUMBER = 0.2  # noise at a wavenumber, over the mean, below which it says nothing of the level
-FREE_OF_SIGNAL = (0.15, 0.7)  # quiet power over mean power, between which a frequency comes to show the noise
-ABOVE = 1.3  # quiet power over the level, up to which a frequency is not raised by signal
-BELOW = 4.0  # the level over the quiet power, from which a frequency shows it to be too high
-BELIEVED_DETAIL = 2.0  # times the power that chance gives it, from which a detail of the level is believed
+BURST = 6.0  # times the misfit around, which chance seldom gives a cell
+VIEW = (128, 32)  # traces and windows that are judged together, as in the records that the network learned on
 
 
-def noise_level(data: Array, live: Array, noise: Noise, glance: bool = False) -> Array | None:
-    """The amplitude of the noise over that of `noise`, broadcastable to the data; None if it is steady.
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Log variances with the axes (traces..., window, band); they mean nothing where nothing was recorded."""
 
-    It is read from the quieter half of the wavenumbers of each window, at the frequencies where that
-    is lowest. Where the signal leaves little to go by it follows the surroundings, or else errs low.
-    A `glance` takes few windows, but enough to tell whether it is steady.
+    noise: Array
+    incoherent: Array
+    filled: Array  # the recorded share of each window
+
+    @classmethod
+    def of(cls, data: Array, live: Array, fast: bool = False, cleaner: Array | None = None) -> "Levels":
+        """Each trace is compared with its recorded neighbours, or with those of a `cleaner` gather."""
+        order, frequencies = in_line(live), cell_transform(data.shape[-1]).frequencies
+        cells, filled = cells_of(data[order], live[order])
+        helping = None if cleaner is None else cells_of(cleaner[order], live[order])[0]
+
+        def judged(view: tuple[slice, ...]) -> Array:
+            predicted = None if helping is None else predicted_by_neighbours(helping[view])
+            if fast:
+                return _from_misfit(cells[view], predicted)
+            features, reference = level_evidence(cells[view], filled[view], frequencies, predicted)
+            return 3 * fitted("levels").levels(features[None])[0] + reference[..., None]
+
+        views = list(itertools.product(*map(_overlapping, filled.shape, VIEW)))
+        total, cover = np.zeros((*filled.shape, len(BANDS), 2), np.float32), np.zeros_like(filled)
+        for view, logs in zip(views, in_parallel(judged, views), strict=True):
+            ramps = [
+                np.minimum(np.arange(1, n + 1), np.arange(n, 0, -1), dtype=np.float32) for n in logs.shape[:2]
+            ]
+            total[view] += np.outer(*ramps)[..., None, None] * logs
+            cover[view] += np.outer(*ramps)
+        total /= cover[..., None, None]
+        total[..., 0] = _without_false_bursts(total[..., 0], cells)
+        logs = np.zeros((2, *data.shape[:-1], *total.shape[1:3]), np.float32)
+        logs[0][order], logs[1][order] = np.moveaxis(total, -1, 0)
+        shares = np.zeros(logs.shape[1:-1], np.float32)
+        shares[order] = filled
+        return cls(logs[0], logs[1], shares)
+
+
+def _from_misfit(cells: Array, predicted: Array | None) -> Array:
+    """A cheap stand-in for the network: the noise is what neighbours do not predict.
+
+    It cannot tell rough signal from noise, so it takes a little of the neighbours' power to be incoherent.
     """
-    if noise.sigma == 0 or data.shape[-1] < LENGTH:
-        return None
-    axis = max(range(data.ndim - 1), key=lambda each: (min(data.shape[each], WIDTH), each))
-    sizes = [min(WIDTH, n) if a == axis else 1 for a, n in enumerate(data.shape[:-1])] + [LENGTH]
-    hops = [
-        max(1, size // (1 if glance else 2) if size > 1 else min(LINE_STRIDE.get(data.ndim, 2), n // 4))
-        for size, n in zip(sizes, data.shape, strict=True)
-    ]
-    if glance and data.shape[-1] > LONG_RECORD:
-        hops[-1] *= 2
-    starts = [
-        np.linspace(0, n - size, -(-(n - size) // hop) + 1).round().astype(int)
-        for n, size, hop in zip(data.shape, sizes, hops, strict=True)
-    ]
-    logs, weights, highest, energy = _measured(data, live, noise, axis, starts)
-    if weights.sum() < 1:
-        return None
-    fit = _bridged(np.minimum(_smoothed(logs, weights), highest), weights > 0)
-    fit = _lasting(fit, -(-LASTING // hops[-1]))
-    nearby = blurred(energy, [2] * data.ndim) / blurred(np.ones_like(energy), [2] * data.ndim)
-    fit = np.maximum(fit, np.log(FAINTEST_LEVEL * nearby / noise.sigma**2 + 1e-300))
-    change = (fit - np.average(fit, weights=weights))[weights > 0]
-    if np.abs(change).max() < MIMICKED and np.mean(change**2) < MIMICKED_ON_AVERAGE**2:
-        return None
-    return _gain(fit, [first + (size - 1) / 2 for first, size in zip(starts, sizes, strict=True)], data)
+    power = in_bands(power_of(cells)) + TINY
+    usual = median_of_five(power)
+    predicted = robustly_predicted(cells, power, usual) if predicted is None else predicted
+    misfit = three_point(in_bands(power_of(cells - predicted)), 1) + DEPTH * usual
+    around = np.exp(local_mean(np.log(misfit), (8, 2, 0)))
+    own = np.median(over_bands(misfit) / over_bands(around), axis=1)[:, None, None]
+    noise = np.maximum(around * own, misfit * np.clip(misfit / (BURST * around * own) - 1, 0, 1))
+    return np.log(np.stack([noise, usual / 30], axis=-1))
 
 
-def amplitude_trend(data: Array, live: Array) -> Array | None:
-    """The very smooth RMS amplitude, broadcastable to the data; None if it is even enough."""
-    energy, counts = block_sums(data, TREND_BLOCK, data), block_sums(live, TREND_BLOCK)
-    centres = [np.arange(n, dtype=float) for n in energy.shape]
-    centres[-1] = (centres[-1] + 0.5) * TREND_BLOCK - 0.5
-    for axis, length in enumerate(data.shape[:-1]):
-        starts = np.arange(0, length, WIDTH // 2)
-        energy, counts = (np.add.reduceat(each, starts, axis) for each in (energy, counts))
-        centres[axis] = starts + (WIDTH // 2 - 1) / 2
-    widths = [TREND_WIDTHS[0] / (WIDTH // 2)] * (data.ndim - 1) + [TREND_WIDTHS[1] / TREND_BLOCK]
-    fit, around = np.zeros(energy.shape), blurred(counts, widths) + 1e-9
-    # A steep decay takes several rounds, since at first the loud part decides for its surroundings.
-    for _ in range(6):
-        ratio = (blurred(energy * np.exp(-fit), widths) + 1e-9) / around
-        fit += blurred(np.log(np.maximum(ratio, 0.03)), widths) / blurred(np.ones(fit.shape), widths)
-    # Silence between events is no decay, so only blocks that hold events count.
-    events = fit[energy * np.exp(-fit) > counts / 2]
-    if events.size == 0 or np.ptp(events) < 2 * np.log(EVEN_ENOUGH):
-        return None
-    return _gain(np.maximum(fit, events.min() - 2), centres, data)
+def _without_false_bursts(noise: Array, cells: Array) -> Array:
+    """An event looks like a burst if it moves by a window from trace to trace, or as it leaves the record."""
+    typical, energy = np.quantile(noise, 0.3, axis=0), power_of(cells).mean(axis=-1)
+    suspect = over_bands(np.exp((noise - typical).clip(max=9))) > BURST
+    if not suspect.any():
+        return noise
+    shares = np.minimum(4 * three_point(np.clip(5 * on_long_lines(energy, suspect) - 1, 0, 1), 1), 1)
+    # A line that accounts for little of what stands out is chance, as within swell.
+    shares *= np.clip(5 * np.average(shares[suspect], weights=energy[suspect] + TINY) - 1.5, 0, 1)
+    # Bursts come at any time, so those at an end are believed if the rest of the record has some too.
+    lasting = local_mean(suspect.astype(np.float32), (0, 3)) > 0.9
+    inner = (lasting | suspect & (energy > BURST**2 * median_of_five(energy)))[:, 2:-2]
+    shares = np.maximum(
+        shares, at_the_ends(energy) * np.float32(np.clip(2 - 12 * inner.sum() / len(inner), 0, 1))
+    )
+    return noise - shares[..., None] * np.maximum(noise - typical, 0)
 
 
-def _gain(log_power: Array, centres: list[Array], data: Array) -> Array:
-    return np.exp(on_samples(np.clip(log_power / 2, -np.log(WIDEST), np.log(WIDEST)), centres, data.shape))
+def _overlapping(length: int, size: int) -> list[slice]:
+    edges, margin = np.linspace(0, length, max(round(length / size), 1) + 1).astype(int), size // 24
+    return [slice(max(first - margin, 0), last + margin) for first, last in itertools.pairwise(edges)]
 
 
-def _measured(data: Array, live: Array, noise: Noise, axis: int, starts: list[Array]) -> Array:
-    """For each window: log level, its precision, the most it can be, and the data's power."""
-    width, frequencies = min(WIDTH, data.shape[axis]), np.fft.rfftfreq(LENGTH)
-    tapers = [hann(width if each == axis else 1) for each in range(data.ndim - 1)]
-    expected = noise.cell_power(tapers, frequencies).reshape(-1, len(frequencies)) * np.ones((width, 1), "f4")
-    relevant = expected.mean(axis=0) / (expected.mean(axis=0) + RELEVANT * expected.mean(axis=0).max())
-    relevant[[0, -1]] = 0
-    views = [sliding_window_view(each, (width, LENGTH), (axis, -1)) for each in (data, live)]
-    corners = np.stack(np.meshgrid(*starts, indexing="ij")).reshape(data.ndim, -1)
-    taper = np.outer(hann(width), hann(LENGTH)).ravel() ** 2
-    # Where shared noise is faint, what the signal scatters is all that shows.
-    noisy = expected.mean(axis=1) >= FAINT_WAVENUMBER * expected.mean()
-    count, expected = int(noisy.sum()), expected[noisy]
-    lower = np.arange(count) < max(1, count // 2)
-    lower = (lower / np.cumsum(1 / np.arange(count, 0, -1))[lower].sum()).astype(np.float32)  # 1 on noise
-
-    def measure(first: int) -> Array:
-        windows, alive = (view[*corners[:, first : first + BLOCK_WINDOWS]] for view in views)
-        recorded, power = alive.reshape(len(alive), -1) @ taper, cell_powers(windows)
-        cells = np.ascontiguousarray((power[:, noisy] / expected).swapaxes(1, 2))
-        cells.sort(axis=-1)
-        floor, total = cells @ lower, cells @ np.full(count, 1 / count, np.float32)
-        floor, total = (each / np.maximum(recorded, 0.01)[:, None] + 1e-30 for each in (floor, total))
-        leaked = LEAKED * power.mean(axis=(1, 2))[:, None] / expected.mean(axis=0)
-        logs, bins = _lower_envelope(floor.astype(np.float64), total + leaked, relevant)
-        # Under its taper a window's cells are worth an eighth as many independent ones.
-        precision = np.where(recorded > 0.25, recorded**2 * count / 8, 0) * (floor.max(axis=1) > 2e-30)
-        precision *= alive.any(axis=-1).all(axis=-1)  # a dead trace scatters the signal over all wavenumbers
-        highest = logs + 2.5 / np.sqrt(precision * relevant.sum() + 1e-9)
-        return np.stack([logs, precision * bins, highest, power.mean(axis=(1, 2))])
-
-    measured = np.concatenate(list(in_parallel(measure, range(0, corners.shape[1], BLOCK_WINDOWS))), axis=1)
-    return measured.reshape(4, *map(len, starts))
+def in_line(live: Array) -> tuple[Array, ...]:
+    """The indices of the recorded traces, along a path that turns back at the end of each line."""
+    numbers: Array = np.arange(live[..., 0].size).reshape(live.shape[:-1])
+    numbers = np.moveaxis(numbers, max(range(numbers.ndim), key=lambda a: (min(numbers.shape[a], 16), a)), -1)
+    lines = numbers.reshape(-1, numbers.shape[-1]).copy()
+    lines[1::2] = lines[1::2, ::-1]
+    return np.unravel_index(lines[live.any(axis=-1).ravel()[lines]], live.shape[:-1])
 
 
-def _lower_envelope(floor: Array, total: Array, relevant: Array) -> tuple[Array, Array]:
-    """The log mean of `floor` over the frequencies that signal does not raise, and how many those are."""
-    smooth, around = near_in_frequency(floor, 2), near_in_frequency(total, 2)
-    weights = clear = relevant * np.interp(smooth / around, FREE_OF_SIGNAL, (0, 1)) + 1e-12
-    for _ in range(4):
-        level = np.exp(np.average(np.log(smooth), 1, weights, keepdims=True))
-        # Signal only raises a floor, so a low one bounds the noise even where it is not clear of signal.
-        bounds = relevant * (1 - BELOW * smooth / level)
-        weights = np.maximum(clear * np.minimum(ABOVE * level / smooth, 1) ** 2 + 1e-30, bounds)
-    return np.log(level[:, 0]), weights.sum(axis=1)
+def cell_transform(samples: int) -> ShortTime:
+    return ShortTime(Windows(samples, int(BANDS.sum()), 2))
 
 
-def _lasting(values: Array, windows: int) -> Array:
-    """Without peaks that are shorter in time than so many `windows`: an opening about the steady decay."""
-    count = values.shape[-1]
-    windows, curves = min(windows, count), np.arange(0.5, count)[:, None] ** (0, 0.5, 1)
-    decay = curves @ np.linalg.lstsq(curves, np.median(values.reshape(-1, count), axis=0))[0]
-    if decay[-1] > decay[0]:  # a rise towards the end is not a decay, and gets no benefit of the doubt
-        decay = np.linspace(decay[0], decay[-1], count)
-    lows = sliding_window_view(values - decay, windows, -1).min(axis=-1)
-    padded = np.pad(lows, [(0, 0)] * (values.ndim - 1) + [(windows - 1,) * 2], "edge")
-    return decay + sliding_window_view(padded, windows, -1).max(axis=-1)
+def cells_of(traces: Array, live: Array) -> tuple[Array, Array]:
+    """Short-time spectra, as strong as if every window were full, and the share of each that is `live`.
+
+    A window in a mute takes the place of the nearest live one on its trace.
+    """
+    short = cell_transform(traces.shape[-1])
+    filled = short.windows.means(live)
+    cells = short.forward(traces) * (1 / np.sqrt(filled + np.float32(1e-3)))[..., None]
+    if (empty := filled < np.minimum(filled.max(axis=1, keepdims=True), 0.1)).any():
+        numbers, far = np.arange(filled.shape[1]), 2 * filled.shape[1]
+        before = np.maximum.accumulate(np.where(empty, -far, numbers), axis=1)
+        after = np.minimum.accumulate(np.where(empty, far, numbers)[:, ::-1], axis=1)[:, ::-1]
+        cells = cells[
+            np.arange(len(cells))[:, None], np.where(numbers - before < after - numbers, before, after)
+        ]
+    return cells, filled
 
 
-def _smoothed(values: Array, precision: Array) -> Array:
-    """From coarse to fine, the detail at each scale is added as far as it stands above chance."""
-    fit = np.full(values.shape, np.average(values, weights=precision))
-    for across, in_time in SCALES:
-        widths = np.array([across] * (values.ndim - 1) + [in_time])
-        weight = blurred(precision, widths) + 1e-3
-        detail = blurred(precision * (values - fit), widths) / weight
-        chance = blurred(precision, widths / np.sqrt(2)) / weight**2
-        seen, expected = (blurred(weight * each, np.maximum(widths, 1)) for each in (detail**2, chance))
-        fit += detail * np.maximum(1 - BELIEVED_DETAIL * expected / (seen + 1e-30), 0)
-    return fit
+def scaled_by_cell(data: Array, gains: Array) -> Array:
+    """`data` with each cell times the gain of its band."""
+    short = cell_transform(data.shape[-1])
+    return short.inverse(short.forward(data) * gains.repeat(BANDS, -1))
 
 
-def _bridged(values: Array, measured: Array) -> Array:
-    """Windows that could not be measured, as around a dead trace, take the mean of those beside them."""
-    widths = [1] * (values.ndim - 1) + [0]
-    around = blurred(measured.astype(float), widths)
-    return np.where(measured | (around == 0), values, blurred(measured * values, widths) / (around + 1e-300))
+def between_windows(values: Array, samples: int) -> Array:
+    """From one value a window to one a sample."""
+    windows = cell_transform(samples).windows
+    centres = windows.starts + (windows.size - 1) / 2 - windows.padding[0]
+    shape = (*values.shape[:-1], samples)
+    return np.broadcast_to(on_samples(values, [*[np.zeros(1)] * (values.ndim - 1), centres], shape), shape)

@@ -1,12 +1,12 @@
-"""The noise of balanced data: a level, a spectrum in time, and how neighbouring traces share it."""
+"""The noise of balanced data: a level, a spectrum in time, and its spatial correlation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 
 from seisdict.base.arrays import Array
-from seisdict.noise.cells import hann
 
 FAINTEST = 1e-16  # noise power, relative to the data's, that keeps every ratio finite in float32
 
@@ -18,10 +18,8 @@ class Noise:
     sigma: float
     spectrum: Array = field(default_factory=lambda: np.ones(2))  # S, from 0 to Nyquist; mean 1
     # K by axis, as (wavenumber in FFT order, frequency) through a Hann window; mean 1 at each frequency.
-    across: dict[int, Array] = field(default_factory=dict)
-    # Signal that statics and faults scatter over all wavenumbers, on the scale of S. It is not noise.
-    scatter: Array | float = 0.0
-    doubtful: bool = False  # whether there may be more noise, which could not be told from signal
+    correlation: dict[int, Array] = field(default_factory=dict)
+    doubt: float = 0.0  # further noise that there may be, as a share of its power; it looks like signal
 
     @classmethod
     def of_spectrum(cls, power: Array) -> "Noise":
@@ -31,10 +29,6 @@ class Noise:
     def scaled(self, strength: float) -> "Noise":
         return replace(self, sigma=self.sigma * strength)
 
-    def with_scatter(self) -> "Noise":
-        """All that neighbouring traces cannot predict."""
-        return replace(self, spectrum=self.spectrum + self.scatter, scatter=0.0)
-
     def power(self, frequencies: Array) -> Array:
         """Variance of one trace's unit-norm Fourier coefficient at `frequencies`, in cycles a sample."""
         return (self.sigma**2 * at_frequencies(self.spectrum, frequencies) + FAINTEST).astype(np.float32)
@@ -42,7 +36,7 @@ class Noise:
     def cell_power(self, tapers: Sequence[Array], frequencies: Array) -> Array:
         """The same by (wavenumbers..., frequency), for a window with these `tapers` along the trace axes."""
         power = self.power(frequencies).reshape(*[1] * len(tapers), -1)
-        for axis, table in self.across.items():
+        for axis, table in self.correlation.items():
             seen = at_frequencies(_seen_through(table, tapers[axis]), frequencies)
             power = power * np.expand_dims(seen, [other for other in range(len(tapers)) if other != axis])
         return np.maximum(power, FAINTEST, dtype=np.float32)
@@ -50,9 +44,16 @@ class Noise:
     def covariance(self, length: int) -> Array:
         """The covariance of `length` neighbouring samples of a trace."""
         size = max(256, 2 * length)
-        correlation = np.fft.irfft(self.power(np.fft.rfftfreq(size)).astype(np.float64), size)
+        by_lag = np.fft.irfft(self.power(np.fft.rfftfreq(size)).astype(np.float64), size)
         lags = np.abs(np.subtract.outer(np.arange(length), np.arange(length)))
-        return correlation[lags].astype(np.float32)
+        return by_lag[lags].astype(np.float32)
+
+
+@cache
+def hann(size: int) -> Array:
+    """Of unit norm."""
+    taper = np.hanning(size + 2)[1:-1]
+    return (taper / np.linalg.norm(taper)).astype(np.float32)
 
 
 def at_frequencies(table: Array, frequencies: Array) -> Array:

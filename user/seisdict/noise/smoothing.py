@@ -47,6 +47,20 @@ def blurred(values: Array, widths: Sequence[float] | Array) -> Array:
     return values
 
 
+def local_mean(values: Array, widths: Sequence[float]) -> Array:
+    """Means under a Gaussian of these deviations by axis, in single precision."""
+    from scipy.ndimage import gaussian_filter1d
+
+    for axis, width in enumerate(widths):
+        if width and values.shape[axis] > LONGEST_DENSE:
+            values = gaussian_filter1d(values, width, axis, truncate=3)
+        elif width:
+            bells = _bells(values.shape[axis], width, round(3 * width))
+            means = (bells / bells.sum(axis=1, keepdims=True)).astype(np.float32)
+            values = np.moveaxis(np.tensordot(means, values, (1, axis)), 0, axis)
+    return values
+
+
 @lru_cache(64)
 def _bells(length: int, width: float, reach: int) -> Array:
     apart = np.abs(np.subtract.outer(np.arange(length), np.arange(length)))

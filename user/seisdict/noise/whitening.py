@@ -1,4 +1,4 @@
-"""Make noise that traces share look like each trace's own, which is what the dictionaries expect."""
+"""Make spatially correlated noise look uncorrelated, which is what the dictionaries expect."""
 
 from dataclasses import dataclass
 
@@ -25,10 +25,10 @@ class Whitening:
 
     @classmethod
     def of(cls, data: Array, pilot: Array, noise: Noise) -> "Whitening":
-        whole = WholeSpectrum(data.shape, tuple(noise.across))
+        whole = WholeSpectrum(data.shape, tuple(noise.correlation))
         signal, residual = whole.forward(pilot), whole.forward(data - pilot)
         power = noise.power(whole.frequencies)
-        for axis, table in noise.across.items():
+        for axis, table in noise.correlation.items():
             places = whole.wavenumbers(axis) % 1 * len(table)
             rows, below = (
                 at_frequencies(table, whole.frequencies).astype(np.float32),

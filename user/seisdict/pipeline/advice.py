@@ -4,47 +4,39 @@ import numpy as np
 
 from seisdict.base.arrays import Array
 from seisdict.base.errors import warn
-from seisdict.noise.cells import cell_powers, live_windows
+from seisdict.noise.coherent import dip_spectrum
 from seisdict.noise.smoothing import block_sums
 from seisdict.options.common import Options
-from seisdict.pipeline.gather import Gather
+from seisdict.pipeline.gather import Gather, noise_of
 
-FEWEST_CHANNELS = 32  # with fewer, any flat event would pass for a common waveform
-SAMPLED = 32  # traces, or windows, that are looked at
-WIDTH, LENGTH = 16, 64  # traces and samples in a window
-COMMON_SHARE, STEEP_SHARE = 0.15, 0.25  # of the energy, from which the user is told
+FEWEST, BLOCK = 32, 16  # traces or samples that show a dip; samples that are compared as one
+NOTABLE = 0.15  # share of the energy, from which the user is told
 STEEP = 3.0  # samples a trace, beyond which events of low frequency look like ground roll
-LEFT_IN_SHARE = 0.05  # share of the energy that may be noise but was left in, from which the user is told
 
 
 def advise(gather: Gather, estimate: Array, options: Options) -> None:
     """`gather` is balanced, and `estimate` is its denoised samples."""
-    if options.reject is None and _common_share(estimate) > COMMON_SHARE:
+    noise = noise_of(gather, options)
+    if options.sigma is None and noise.doubt > 1 and noise.doubt * noise.sigma**2 > NOTABLE**2:
+        warn("some noise could not be told from the signal, and was left in; give noise= or sigma=")
+    if min(estimate.shape[-2:]) < FEWEST:
+        return
+    power, slopes, frequencies = dip_spectrum(estimate, gather.live, estimate.ndim - 2)
+    steep, dipping = power * (slopes > STEEP), power[slopes > 0].sum()
+    # Flat reflections are one waveform on all channels too, but they do not lie across dipping ones.
+    if options.reject is None and dipping > NOTABLE / 5 and _common_share(estimate) > NOTABLE:
         warn("much of the result is one waveform on all channels; if that is noise, give reject=common")
-    if options.steepest is None and _steep_share(estimate, gather.live) > STEEP_SHARE:
-        warn("much of the result is steep and of low frequency; if that is ground roll, give steepest=")
-    noise = gather.noise
-    if noise and noise.doubtful and noise.sigma**2 * (np.mean(noise.scatter) - 1) > LEFT_IN_SHARE:
-        warn("the noise could not be told from the signal, so little was removed; give noise= or sigma=")
+    # The flanks of hyperbolas are steep too, but no lower in frequency than their tops.
+    if options.steepest is None and steep.sum() > NOTABLE:
+        low, other = (np.sum(each @ frequencies) / (each.sum() + 1e-30) for each in (steep, power - steep))
+        if low < 0.75 * other:
+            warn("much of the result is steep and of low frequency; if that is ground roll, give steepest=")
 
 
 def _common_share(data: Array) -> float:
     """What two halves of the traces have in common at most times, so that a few flat beds do not count."""
     traces = data.reshape(-1, data.shape[-1])
-    if len(traces) < FEWEST_CHANNELS:
-        return 0.0
-    traces = traces[:: -(-len(traces) // SAMPLED)]
+    traces = traces[:: -(-len(traces) // FEWEST)]
     first, second = (np.median(half, axis=0) for half in np.array_split(traces, 2))
-    usual = np.median(block_sums(traces, LENGTH // 4, traces), axis=0)
-    return float(
-        np.quantile(block_sums(first, LENGTH // 4, second) / (usual + 1e-3 * usual.mean() + 1e-30), 0.25)
-    )
-
-
-def _steep_share(data: Array, live: Array) -> float:
-    if data.shape[-1] < LENGTH:
-        return 0.0
-    cells = cell_powers(live_windows(data, live, data.ndim - 2, WIDTH, LENGTH, most=SAMPLED * WIDTH * LENGTH))
-    power = np.sum(cells / (cells.sum(axis=(1, 2), keepdims=True) + 1e-30) ** 0.5, axis=0)
-    steep = np.abs(np.fft.fftfreq(WIDTH))[:, None] > STEEP * np.fft.rfftfreq(LENGTH) + 1 / WIDTH
-    return float(power[steep].sum() / (power.sum() + 1e-30))
+    usual = np.median(block_sums(traces, BLOCK, traces), axis=0)
+    return float(np.quantile(block_sums(first, BLOCK, second) / (usual + 1e-3 * usual.mean() + 1e-30), 0.25))

@@ -1,103 +1,126 @@
-"""The first two steps, balance and measure the noise, and the last: restore."""
+"""The first steps, balance and weigh, and the last: restore."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seisdict.base.arrays import Array, rms, traces_with
-from seisdict.noise.across import noise_of_sample
-from seisdict.noise.coherent import common_waveform, steep_waves
-from seisdict.noise.estimate import estimate_noise
-from seisdict.noise.levels import amplitude_trend
-from seisdict.noise.measure import all_that_is_steady, is_even, level_and_noise
+from seisdict.noise.coherent import common_waveform
+from seisdict.noise.evidence import in_bands
+from seisdict.noise.levels import cell_transform, scaled_by_cell
+from seisdict.noise.lines import hum, trace_offsets
 from seisdict.noise.model import Noise
-from seisdict.noise.offsets import trace_offsets
-from seisdict.noise.traces import relative_amplitudes
+from seisdict.noise.neighbours import TINY, power_of
+from seisdict.noise.outliers import odd_amplitudes
+from seisdict.noise.smoothing import local_mean
+from seisdict.noise.spectrum import estimate_noise, noise_of_sample
+from seisdict.noise.trend import amplitude_trend
 from seisdict.options.common import Options
-from seisdict.pipeline.fill import FEW_GAPS
-from seisdict.pipeline.gather import Gather, Result
+from seisdict.pipeline.gather import Gather, Result, recorded_samples
 from seisdict.pipeline.mutes import muted
+from seisdict.pipeline.weigh import trust_in, usual_of, weighed
 
 
 @dataclass(frozen=True, eq=False)
 class Balance:
-    """What was taken out of a gather and is to be put back. Both broadcast to it."""
+    """What was taken out of a gather and is to be put back."""
 
-    gain: Array
-    offset: Array
+    gain: Array  # broadcasts to the gather
+    scales: Array  # of single traces, which say nothing of the traces between them
+    offset: np.float32
+    level: Array  # the noise RMS at each sample, before all these
+    unweighed: Array  # the balanced data, with their loud cells and broken traces
     live: Array
 
     def restored(self, result: Result) -> Result:
         """`result` may have more traces than the gather had, evenly spaced between them."""
-        gain, offset = (_refined(each, result.data.shape) for each in (self.gain, self.offset))
-        error = result.error
+        gain, error = _refined(self.gain, result.data.shape), result.error
         if error is not None:
             error = error * np.sqrt(np.mean(np.atleast_1d(gain) ** 2, axis=-1))
-        sigma = result.sigma * rms(self.gain, self.live)
-        return replace(result, data=result.data * gain + offset, sigma=sigma, error=error)
+        data = result.data * gain
+        factor = max((data.shape[-2] - 1) // max(self.live.shape[-2] - 1, 1), 1)
+        data[..., ::factor, :] *= self.scales
+        level = self.level * self.gain * self.scales
+        return replace(
+            result,
+            data=data + self.offset,
+            sigma=rms(level, self.live),
+            error=error,
+            noise_level=_refined(level, data.shape),
+        )
 
 
 def balanced(gather: Gather, options: Options, denoising: bool) -> tuple[Gather, Balance]:
     """The gather without offsets or smooth gain, of unit RMS, and with its noise measured.
 
-    For `denoising` it loses the coherent noise that the user names, and the gain makes the rest even.
-    Else the gain makes the amplitudes even.
+    For `denoising` the gain and the weights make the noise even, and else the gain makes the amplitudes even.
+    A broken trace becomes a gap.
     """
-    live = gather.live
-    offsets, signal_offset = trace_offsets(gather.data, live, gather.centre)
+    live, weights, gain = gather.live, None, np.ones(1, np.float32)
+    offsets, common = trace_offsets(gather.data, live)
     data = (gather.data - offsets) * live
+    ratios, matching = odd_amplitudes(data, live)
+    scales = np.where(matching, ratios, np.float32(1))
+    data /= scales
     if denoising:
-        data = _without_coherent_noise(data, live, options)
-        gain, noise = _level_and_noise(data, gather, options)
+        data = _without_tones(data, live, options)
+    raw, broken = data, (ratios > 1) & ~matching
+    if not denoising:
+        gain = amplitude_trend(data * ~broken, live & ~broken)
+        data = data / gain
+    elif options.sigma is None:
+        data, weights = weighed(data, live, recorded_samples(gather), options)
+        gain, broken = weights.gain, weights.broken[..., None]
     else:
-        gain = _trend(data, live)
-        noise = estimate_noise(data / gain, live)
-    data /= gain
-    scale = np.float32(rms(data, live) or 1)
+        broken = np.zeros_like(broken)
+    usable = live & ~broken if broken.any() and (live & ~broken).any() else live
+    scale = np.float32(rms(data, usable) or 1)
+    data, gain = data * usable / scale, gain * scale
+    noise = _noise_of_sample(gather, gain, weights is not None, options) or estimate_noise(data, usable)
     if options.sigma is not None:
         noise = replace(noise, sigma=options.sigma / rms(gain, live))
-    unit = replace(gather, data=data / scale, noise=noise.scaled(1 / float(scale)))
-    return unit, Balance(gain * scale, signal_offset, live)
+    level: Array = np.full(1, noise.sigma, np.float32)
+    if weights is not None:
+        level = weights.level(noise.sigma * float(scale), data.shape[-1]) / scale
+    known = (
+        gather.known
+        if usable is live
+        else ~(live & ~usable) & (True if gather.known is None else gather.known)
+    )
+    unit = replace(gather, data=data, live=usable, known=known, noise=noise)
+    return unit, Balance(gain, scales, common, level, raw / gain, live)
 
 
-def _without_coherent_noise(data: Array, live: Array, options: Options) -> Array:
+def tamed(gather: Gather, options: Options, denoising: bool) -> tuple[Array, Array]:
+    """Which traces of a list are not broken; and all of them, at true amplitude but without erratic noise."""
+    even, balance = balanced(gather, replace(options, reject=None), denoising)
+    return traces_with(even.live), (even.data * balance.gain + balance.offset) * gather.live
+
+
+def _without_tones(data: Array, live: Array, options: Options) -> Array:
     if options.reject == "common":
         data = data - common_waveform(data, live)
-    if options.steepest is not None:
-        gain = np.ones(1, np.float32)
-        for amplitudes in (relative_amplitudes, amplitude_trend):
-            if (found := amplitudes(data / gain, live)) is not None:
-                gain = gain * found
-        data = data - gain * steep_waves(data / gain, options.steepest) * live
+    if options.sigma is None and (lines := hum(data, live)) is not None:
+        data = data - np.float32(min(options.strength, 1)) * lines
     return data
 
 
-def _level_and_noise(data: Array, gather: Gather, options: Options) -> tuple[Array, Noise]:
-    live, sample = gather.live, _sample_noise(gather.noise_sample, options)
-    if options.sigma is not None:
-        return np.ones(1, np.float32), sample or all_that_is_steady(data, live)
-    if gather.known is not None and np.mean(gather.known) <= 1 - FEW_GAPS:
-        # Gaps spread the signal over all wavenumbers, so a level would follow the events and bend the fill.
-        gain, alive = _trend(data, live), traces_with(live)
-        if gain.size > 1 and is_even(data[alive], live[alive]):
-            gain = np.ones(1, np.float32)
-        return gain, sample or estimate_noise(data / gain, live)
-    return level_and_noise(data, live, sample)
-
-
-def _trend(data: Array, live: Array) -> Array:
-    trend = amplitude_trend(data, live)
-    return np.ones(1, np.float32) if trend is None else trend
-
-
-def _sample_noise(sample: Array | None, options: Options) -> Noise | None:
-    """The user's record of noise, balanced as the data are."""
+def _noise_of_sample(gather: Gather, gain: Array, weighing: bool, options: Options) -> Noise | None:
+    """The user's record of noise, balanced and weighed as the data are."""
+    sample = gather.noise_sample
     if sample is None or not (live := ~muted(sample)).any():
         return None
-    sample = _without_coherent_noise((sample - trace_offsets(sample, live, 0.0)[0]) * live, live, options)
-    if (amplitudes := relative_amplitudes(sample, live)) is not None:
-        sample = sample / amplitudes
-    return noise_of_sample(sample, live) or estimate_noise(sample, live)
+    sample = _without_tones((sample - trace_offsets(sample, live)[0]) * live, live, options)
+    own_channels = gain.ndim > 1 and sample.shape[:-1] == gather.data.shape[:-1]
+    sample = sample / (
+        np.mean(gain**-2, -1, keepdims=True) ** -0.5 if own_channels else rms(gain, gather.live)
+    )
+    if weighing:
+        short = cell_transform(sample.shape[-1])
+        power = in_bands(power_of(short.forward(sample))) / (short.windows.means(live)[..., None] + 1e-3)
+        power = local_mean(power, (0,) * (sample.ndim - 1) + (8, 0)) + TINY
+        sample = scaled_by_cell(sample, trust_in(power, 0, usual_of(power[traces_with(live)])))
+    return noise_of_sample(sample, live)
 
 
 def _refined(values: Array, shape: tuple[int, ...]) -> Array:

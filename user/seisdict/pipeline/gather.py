@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from seisdict.base.arrays import Array
-from seisdict.noise.estimate import estimate_noise
 from seisdict.noise.model import Noise
+from seisdict.noise.spectrum import estimate_noise
 from seisdict.options.common import Options
 from seisdict.sparse.dictionary import Dictionary
 
@@ -20,7 +22,6 @@ class Gather:
     # Noise alone, on the data's scale but not centred, with as many axes and any length; zero where not
     # recorded. It is on the data's own channels if, and only if, its trace axes have the data's lengths.
     noise_sample: Array | None = None
-    centre: float = 0.0  # what centring subtracted, on the data's scale
     noise: Noise | None = None  # once it is measured
     noise_is_settled: bool = False  # whether measuring it again, between the gaps, would be worse
 
@@ -57,6 +58,12 @@ def noise_of(gather: Gather, options: Options) -> Noise:
         return gather.noise
     noise = estimate_noise(gather.data, gather.live)
     return noise if options.sigma is None else Noise(options.sigma, noise.spectrum)
+
+
+def recorded_samples(gather: Gather) -> Array:
+    """Mutes count as recorded zeros, dead traces do not."""
+    alive = gather.live.any(axis=-1, keepdims=True)
+    return np.broadcast_to(alive, gather.data.shape) if gather.known is None else gather.known & alive
 
 
 def is_blind(gather: Gather, options: Options) -> bool:

@@ -1,4 +1,4 @@
-"""Checks that what was removed holds no copy of the result, and is no louder than the noise or the input."""
+"""Checks that what was removed holds no copy of the result, and is no louder than the noise."""
 
 import numpy as np
 
@@ -10,10 +10,8 @@ LEAK_WIDTHS = (12.0, 2.0)  # traces, shared among the axes, and samples: about o
 LEAK_SLOPES = (0, 1, -1)  # samples a trace, along which a section is smoothed
 EVENT_POWER = 0.7  # times the noise's power, from which the result is taken to hold an event
 RETURNED = 0.65  # share of the leak; the rest of it is noise that the shrinkage kept
-SHORT_BLOCK = 16  # samples
-LOUDEST_NOISE = 3.0  # times its mean power, which noise seldom exceeds in such a block
-MADE_UP_BLOCK = 48  # samples
-MADE_UP = (1.5, 2.5)  # power removed over power recorded, between which the input comes to be kept
+BLOCK = 16  # samples
+LOUDEST_NOISE = 10.0  # times its estimated power, which noise seldom exceeds in such a block
 
 
 def with_leak_returned(data: Array, estimate: Array, sigma: float) -> Array:
@@ -53,26 +51,9 @@ def _along_events(power: Array, leak: Array, widths: Array) -> tuple[Array, Arra
     return best[0].astype(float), best[1].astype(float)
 
 
-def within_the_noise(data: Array, estimate: Array, sigma: float) -> Array:
-    """What is far louder than the noise is not noise, even if no atom fits it."""
-    residual = data - estimate
-    power = block_sums(residual, SHORT_BLOCK, residual) / SHORT_BLOCK
-    return _with_shares(
-        estimate, residual, np.maximum(1 - LOUDEST_NOISE * sigma**2 / (power + 1e-30), 0), SHORT_BLOCK
-    )
-
-
-def without_inventions(data: Array, live: Array, estimate: Array, gain: Array) -> Array:
-    """Where a trace is almost silent beside loud ones, it stays as it was recorded, before any `gain`."""
-    residual = (data - estimate) * live
-    removed, recorded = (block_sums(each, MADE_UP_BLOCK, each) for each in (residual * gain, data * gain))
-    return _with_shares(
-        estimate, residual, np.interp(removed / (recorded + 1e-30), MADE_UP, (0, 1)), MADE_UP_BLOCK
-    )
-
-
-def _with_shares(estimate: Array, residual: Array, shares: Array, block: int) -> Array:
-    """`estimate` plus a share of each `block` of samples of the `residual`."""
-    if not shares.any():
-        return estimate
-    return estimate + residual * per_sample(shares, block, estimate.shape[-1])
+def within_the_noise(data: Array, live: Array, estimate: Array, level: Array) -> Array:
+    """What is far louder than the noise, whose RMS is `level`, is not noise, even if no atom fits it."""
+    residual, level = (data - estimate) * live, np.broadcast_to(level, data.shape)
+    removed, noise = (block_sums(each, BLOCK, each) for each in (residual, np.ascontiguousarray(level)))
+    shares = np.maximum(1 - LOUDEST_NOISE * noise / (removed + 1e-30), 0)
+    return estimate + residual * per_sample(shares, BLOCK, data.shape[-1]) if shares.any() else estimate

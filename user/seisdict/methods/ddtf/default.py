@@ -11,7 +11,7 @@ from seisdict.methods.ddtf.cluster_pass import cluster_pass
 from seisdict.methods.ddtf.clustered import Clustered, learn_clusters
 from seisdict.methods.ddtf.group_pass import group_pass
 from seisdict.methods.ddtf.subspace import Rank, Subspace
-from seisdict.noise.rough import stretched
+from seisdict.noise.rough import dilated
 from seisdict.options.common import per_axis
 from seisdict.options.ddtf import DdtfOptions
 from seisdict.patches.grid import Grid
@@ -83,7 +83,7 @@ class ClusterLearner:
         """Steps keep their usual share of the patch, whatever its size."""
         shape, usual = start.data.shape, PATCHES[start.data.ndim]
         if self._model is None:
-            patch = per_axis(self._options.patch or stretched(usual, start.stretch)[::-1], shape)
+            patch = per_axis(self._options.patch or dilated(usual, start.dilation)[::-1], shape)
         else:
             patch = self._model.subspace.patch
         steps = np.multiply(STEPS[len(shape)], patch) / usual * (2 if self._fast else 1)
@@ -107,7 +107,7 @@ class ClusterLearner:
 
     def _grouped(self, start: Piloted, usable: Array) -> Array:
         shape = start.data.shape
-        patch = per_axis(stretched(GROUP_PATCH, start.stretch)[::-1], shape)
+        patch = per_axis(dilated(GROUP_PATCH, start.dilation)[::-1], shape)
         grid = Grid.regular(shape, patch, GROUP_TRAINING_STEP)
         origins = Selection("montecarlo", self._options.seed).origins(
             grid, usable, EFFORT["best"].subspace_training, lambda: np.sqrt(grid.energies(start.pilot))

@@ -4,7 +4,7 @@ from seisdict.base.arrays import Array, Shape
 from seisdict.methods.otdl import separable
 from seisdict.methods.otdl.separable import Separable, learn_factors, training_origins
 from seisdict.methods.otdl.tapered import tapered_wiener_pass, tapers_for
-from seisdict.noise.rough import stretched
+from seisdict.noise.rough import dilated
 from seisdict.options.common import per_axis
 from seisdict.options.otdl import OtdlOptions
 from seisdict.patches.grid import Grid
@@ -47,7 +47,7 @@ class TensorLearner:
 
     def _learned(self, start: Piloted, usable: Array) -> Dictionary:
         options, shape = self._options, start.data.shape
-        patch = per_axis(options.patch or stretched(PATCHES[len(shape)], start.stretch)[::-1], shape)
+        patch = per_axis(options.patch or dilated(PATCHES[len(shape)], start.dilation)[::-1], shape)
         if not options.patch:  # an even length has complex atoms, which tell a dip from its mirror image
             patch = (*patch[:-1], max(1, patch[-1] // 2 * 2))
         grid = Grid.regular(shape, patch, self._step(patch))

@@ -6,9 +6,9 @@ from seisdict.base.arrays import Array
 from seisdict.methods.seisletdsd.bandwise import capped
 from seisdict.methods.seisletdsd.model import DoubleSparsity
 from seisdict.methods.seisletdsd.paper import learn_and_threshold
-from seisdict.noise.estimate import estimate_noise
 from seisdict.noise.model import Noise
 from seisdict.noise.rough import rough_estimate
+from seisdict.noise.spectrum import estimate_noise
 from seisdict.options.seisletdsd import SeisletDsdOptions
 from seisdict.pipeline.gather import Gather, Result
 from seisdict.pipeline.pilot import wiener_filtered

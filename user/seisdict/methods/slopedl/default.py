@@ -8,13 +8,13 @@ from seisdict.base.arrays import Array, traces_with
 from seisdict.filling.gaps import Fill, first_fill
 from seisdict.filling.leftovers import is_noise
 from seisdict.methods.slopedl.model import PRESETS, Settings, SlopeModel
+from seisdict.noise.coherent import steep_waves
 from seisdict.noise.model import Noise
 from seisdict.noise.smoothing import block_sums, per_sample
 from seisdict.options.slopedl import SlopeDlOptions
 from seisdict.pipeline.balance import balanced
-from seisdict.pipeline.fill import recorded_samples, sample_box
-from seisdict.pipeline.gap_noise import believed_among_gaps
-from seisdict.pipeline.gather import Gather, Result, noise_of
+from seisdict.pipeline.fill import sample_box
+from seisdict.pipeline.gather import Gather, Result, noise_of, recorded_samples
 from seisdict.pipeline.pilot import Piloted, mixed
 from seisdict.pipeline.steps import recover_by_default
 from seisdict.sparse.dictionary import Dictionary
@@ -39,13 +39,18 @@ def recover(gather: Gather, options: SlopeDlOptions, dictionary: Dictionary | No
     asked = ~traces_with(known) | options.denoise
     fill = first_fill(fine, known, asked, noise, options.denoise, options.preset == "fast")
 
+    learned: Dictionary | None
     if not options.denoise or _leaves_only_noise(even, fill.data[::factor], options):
         estimate, learned = _with_atoms(even, fill, options, noise, dictionary)
-        return balance.restored(Result(estimate, learned, measured.sigma, error=fill.error))
-    # Events know no statics or roughness, so the recorded traces get the usual care.
-    usual = recover_by_default(gather, options, learner)
-    result = balance.restored(Result(fill.data, usual.dictionary, measured.sigma, error=fill.error))
-    np.copyto(result.data[::factor], usual.data, where=gather.live)
+        usual = None
+    else:  # events know no statics or roughness, so the recorded traces get the usual care
+        usual = recover_by_default(gather, options, learner)
+        estimate, learned = fill.data, usual.dictionary
+    if options.denoise and options.steepest is not None:
+        estimate = estimate - steep_waves(estimate, estimate != 0, options.steepest / factor)
+    result = balance.restored(Result(estimate, learned, measured.sigma, error=fill.error))
+    if usual is not None:
+        np.copyto(result.data[::factor], usual.data, where=gather.live)
     return result
 
 
@@ -53,7 +58,7 @@ def _leaves_only_noise(gather: Gather, estimate: Array, options: SlopeDlOptions)
     """With pmin= or pmax= the user wants more than noise removed."""
     if options.given(("pmin", "pmax")):
         return True
-    noise = believed_among_gaps(gather, noise_of(gather, options), options).scaled(options.strength)
+    noise = noise_of(gather, options).scaled(options.strength)
     return is_noise(gather.data - estimate, gather.live, noise.sigma)
 
 

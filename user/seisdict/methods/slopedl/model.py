@@ -60,7 +60,7 @@ class SlopeModel:
         self, data: Array, usable: Array, options: SlopeDlOptions, noise: Noise, saved: Dictionary | None
     ) -> None:
         self._options, self._settings, self._sigma = options, Settings.of(options), noise.sigma
-        self._dilation = 1.0 if options.preset == "paper" else SignalBand.of(data, noise).stretch
+        self._dilation = 1.0 if options.preset == "paper" else SignalBand.of(data, noise).dilation
         if saved is None:
             length, width = self._settings.patch[0], self._settings.patch[:2][-1]
             longer = 1 if options.patch else max(1, self._dilation / 1.5)
