@@ -3,7 +3,7 @@
 import numpy as np
 from geometries import DT, land_wave
 from problems import ricker
-from scipy import signal
+from scipy import ndimage, signal
 from seisdict.base.arrays import Array
 
 HERTZ = 28  # peak of the wavelet
@@ -52,6 +52,17 @@ def binned_line(index: int) -> Array:
         across.shape, 200 * np.sin(index / 8 - 1)
     )  # folded, so that the events stay in the record
     return land_wave(np.stack([across, along, hx, hy], axis=-1))
+
+
+def swell(clean: Array, index: int) -> Array:
+    """Blobs under 10 Hz on runs of a few traces, with three times the RMS of the signal."""
+    random = np.random.default_rng([2, index])
+    waves = signal.sosfiltfilt(
+        signal.butter(2, (2, 10), "band", fs=1 / DT, output="sos"), random.standard_normal(clean.shape)
+    )
+    blobs = ndimage.gaussian_filter(random.standard_normal(clean.shape), (1.5, 100))
+    noise = waves * np.maximum(blobs / blobs.std() - 1, 0) * (clean != 0)
+    return 3 * noise * np.linalg.norm(clean) / np.linalg.norm(noise)
 
 
 def recorded(clean: Array, index: int) -> Array:

@@ -39,6 +39,7 @@ RATIOS = {
     "python": Ratio("gathers", "Python", "two cores", 0.9),
     "cores-gathers": Ratio("gathers", "two cores", "one core", 1.8),
     "gathers": Ratio("gathers", "two cores", "other", 1.3),
+    "swell": Ratio("swell", "two cores", "other", 0.33),
     "fast": Ratio("fast", "two cores", "other", 2),
     "densify": Ratio("densify", "two cores", "other", 1.5),
     "cores-cube": Ratio("cube", "two cores", "one core", 1.8),

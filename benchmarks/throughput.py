@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from machine import fft_rate, sgemm_rate
 from processes import heading, measured, row
-from production import binned_line, migrated_line, recorded, shot
+from production import binned_line, migrated_line, recorded, shot, swell
 from seisdict.base.arrays import Array
 from seisdict.files.rsf.reading import RsfInput
 from seisdict.files.rsf.writing import EMBEDDED, write_rsf
@@ -41,6 +41,7 @@ class Work:
     parts: int
     missing: float = 0.0  # share of the traces
     factor: int = 1
+    swell: bool = False
 
     @property
     def only_denoises(self) -> bool:
@@ -49,6 +50,7 @@ class Work:
 
 WORK = {
     "gathers": Work("mcddtf", ("ndim=2",), shot, 12),
+    "swell": Work("mcddtf", ("ndim=2",), shot, 12, swell=True),
     "fast": Work("mcddtf", ("ndim=2", "preset=fast"), shot, 12),
     "fill": Work("mcddtf", ("ndim=2", "mask=auto"), shot, 12, missing=0.3),
     "densify": Work("slopedl", ("factor=2",), shot, 4, factor=2),
@@ -76,7 +78,8 @@ class Job:
             kept = np.random.default_rng([2, index]).random(truth.shape[:-1]) >= work.missing
             kept[np.arange(len(truth)) % work.factor > 0] = False
             truths.append(truth.astype("f4"))
-            inputs.append((recorded(truth, index) * kept[..., None])[:: work.factor].astype("f4"))
+            noisy = recorded(truth, index) + (swell(truth, index) if work.swell else 0)
+            inputs.append((noisy * kept[..., None])[:: work.factor].astype("f4"))
             # Where recorded traces pass through with their noise, only the others tell anything.
             scored.append(
                 np.ones_like(kept) if work.only_denoises or "denoise=y" in work.arguments else ~kept

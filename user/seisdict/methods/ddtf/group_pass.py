@@ -15,7 +15,7 @@ from seisdict.patches.blend import flat_taper, kaiser
 from seisdict.patches.grid import Grid
 from seisdict.patches.rows import Patches
 
-LEADER_STEP = 0.7  # of a patch, between those that each gather a group: a whole one loses 0.05 dB
+LEADER_STEP = 0.85  # of a patch, between those that each gather a group: a whole one loses 0.05 dB
 MATCHED_FEATURES = 16  # the leading ones, by which patches are compared: more gain nothing
 SAMPLES_A_BOX = 54000  # one thread's task: wide against the reach of the search, and a few megabytes
 GROUPS_A_BLOCK = 24  # that are shrunk together, in the cache
