@@ -86,7 +86,7 @@ def main(cases: Mapping[str, Callable[[], Problem]], targets: Path) -> int:
             short.append(name)
     print(
         f"{len(rows) - len(short) - len(skipped)} of {len(rows)} at their floor",
-        f"median lead {np.median(leads):+.2f} dB" if leads else "nothing ran",
+        f"median lead {np.nanmedian(leads):+.2f} dB" if np.isfinite(leads).any() else "no lead",
         f"short: {' '.join(short) or 'none'}",
         *[f"skipped: {' '.join(skipped)}"] * bool(skipped),
         sep="; ",
