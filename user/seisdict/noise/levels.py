@@ -26,6 +26,7 @@ from seisdict.noise.smoothing import local_mean, on_samples
 from seisdict.transforms.short_time import ShortTime
 from seisdict.transforms.windows import Windows
 
+ROUGHNESS = 0.01  # share of its power that any field signal has as incoherent
 BURST = 6.0  # times the misfit around, which chance seldom gives a cell
 VIEW = (128, 32)  # traces and windows that are judged together, as in the records that the network learned on
 
@@ -62,6 +63,8 @@ class Levels:
             cover[view] += np.outer(*ramps)
         total /= cover[..., None, None]
         total[..., 0] = _without_false_bursts(total[..., 0], cells)
+        rough = ROUGHNESS * median_of_five(in_bands(power_of(cells)))
+        total[..., 1] = np.maximum(total[..., 1], np.log(rough + TINY))
         logs = np.zeros((2, *data.shape[:-1], *total.shape[1:3]), np.float32)
         logs[0][order], logs[1][order] = np.moveaxis(total, -1, 0)
         shares = np.zeros(logs.shape[1:-1], np.float32)

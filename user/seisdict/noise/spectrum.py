@@ -42,7 +42,7 @@ def estimate_noise(data: Array, live: Array, haze: tuple[float, float] = HAZE) -
     clear, enough = 1 / (1 + (np.array(haze) * typical / most) ** 4)
     enough *= 1 - np.exp((1 - max(data.shape[:-1])) / 2)
     for axis, table in tables.items():
-        table = _shrunk(table, 1.15 * np.quantile(table, 0.15, axis=0), clear)
+        table = _shrunk(table, 1.15 * np.quantile(table, 0.05, axis=0), clear)
         tables[axis] = _shrunk(table, 1.2 * np.quantile(table.mean(axis=0), 0.2), enough)
     noise = _of_tables(tables, data)
     return replace(noise, doubt=max(min(upper) * most / noise.sigma**2 - 1, 0))

@@ -119,7 +119,8 @@ def _noise_of_sample(gather: Gather, gain: Array, weighing: bool, options: Optio
         short = cell_transform(sample.shape[-1])
         power = in_bands(power_of(short.forward(sample))) / (short.windows.means(live)[..., None] + 1e-3)
         power = local_mean(power, (0,) * (sample.ndim - 1) + (8, 0)) + TINY
-        sample = scaled_by_cell(sample, trust_in(power, 0, usual_of(power[traces_with(live)])))
+        # The loop lets back some of what the weights keep out, so the sample is only evened.
+        sample = scaled_by_cell(sample, np.sqrt(trust_in(power, 0, usual_of(power[traces_with(live)]))))
     return noise_of_sample(sample, live)
 
 
