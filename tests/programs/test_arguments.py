@@ -1,6 +1,7 @@
 import pytest
 from seisdict import SeisdictError
 from seisdict.options.common import Options
+from seisdict.options.seisletdsd import SeisletDsdOptions
 from seisdict.programs.arguments import CommandLine
 
 
@@ -86,3 +87,9 @@ def test_a_hash_starts_no_comment_as_in_madagascar_and_the_user_is_told(tmp_path
     taken = options(f"par={tmp_path}/p", "strength=4")
     assert (taken.seed, taken.strength, taken.ndim) == (2, 4, 2)
     assert caplog.messages == ["seed=2 counts although a # stands before it, as in all Madagascar programs"]
+
+
+@pytest.mark.parametrize(("word", "accuracy", "keys"), [("order=2", 2, None), ("order=cdp", None, "cdp")])
+def test_order_is_the_seislets_own_or_a_header_key(word, accuracy, keys):
+    options, sorting = CommandLine([word]).take_with_sorting(SeisletDsdOptions)
+    assert (options.order, sorting.order) == (accuracy, keys)

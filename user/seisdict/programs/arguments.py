@@ -13,6 +13,7 @@ from seisdict.base.errors import SeisdictError
 from seisdict.files.places import explained
 from seisdict.files.rsf.header import MOST_AXES, assignments, read_header, unquoted
 from seisdict.options.declare import Declared, Parameter
+from seisdict.options.segy import Sorting
 
 Group = TypeVar("Group", bound=Declared)
 
@@ -61,9 +62,16 @@ class CommandLine:
         """A bare command does too, unless it is given data: then its output would pass for a result."""
         return self.wants_help or (self._is_empty and nothing_on_stdin())
 
-    def take(self, group: type[Group]) -> Group:
+    def take(self, group: type[Group], but: Iterable[str] = ()) -> Group:
         """The parameters of `group`, converted and checked."""
-        return group(**{name: self.value(name, each) for name, each in group.parameters().items()})
+        wanted = {name: each for name, each in group.parameters().items() if name not in but}
+        return group(**{name: self.value(name, each) for name, each in wanted.items()})
+
+    def take_with_sorting(self, group: type[Group]) -> tuple[Group, Sorting]:
+        """sfseisletdsd has an order= of its own, which is one digit. Any other order= names header keys."""
+        if "order" in group.parameters() and re.fullmatch(r"\d", self._values.get("order", "")):
+            return self.take(group), self.take(Sorting, but=["order"])
+        return self.take(group, but=["order"]), self.take(Sorting)
 
     def value(self, name: str, parameter: Parameter) -> Any:
         self._known.add(name)

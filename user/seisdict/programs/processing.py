@@ -71,7 +71,7 @@ def _request(
         return None
     files = line.take(Processing)
     method = METHODS[files.method]
-    groups_given = line.take(method.options), line.take(Sorting), files, line.take(Running)
+    groups_given = *line.take_with_sorting(method.options), files, line.take(Running)
     line.typed_among(own.parameters())
     line.warn_of_unknown()
     if len(line.words) != 2:

@@ -35,7 +35,7 @@ class Request:
         # Without coords=, n2= and the like are for another program that shares a par= file, or a mistake.
         for name in () if files.coords else line.typed_among(OutputGrid.parameters()):
             warn_of_no_effect(name, "the grid is for traces with coords=; sfput changes a header")
-        options, sorting = line.take(method.options), line.take(Sorting)
+        options, sorting = line.take_with_sorting(method.options)
         if files.head is None and sorting.given():
             raise SeisdictError(f"{sorting.given()[0]}= names keys of the trace headers; give those as head=")
         if files.head is not None and (files.coords or max(options.refinement(MOST_AXES)) > 1):
