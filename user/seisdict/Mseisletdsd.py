@@ -33,7 +33,7 @@ Without it, dead traces and mutes stay zero.
 # par.string("model")  # [dsd,seislet] double sparsity, or the seislet alone; implies preset=paper
 # par.string("domain", "data")  # [data,seislet] seislet: input and output are coefficients of sfseislet
 # par.string("type")  # [haar,linear,biorthogonal] wavelet of the seislet
-# par.string("order")  # header keys that sort a gather, as offset; two keys make it a volume
+# par.int("order")  # [1 to 2] accuracy of the plane-wave filters; or keys, with head=
 # par.float("eps")  # [0.001 to 10] regularisation of trace prediction
 # par.int("rect1")  # [from 1] smoothing radius of the slopes in time
 # par.int("rect2")  # [from 1] smoothing radius of the slopes across traces

@@ -56,7 +56,7 @@ def predicted_by_neighbours(spectra: Array) -> Array:
 @cache
 def _around(size: int) -> Array:
     """Means over three wavenumbers, with a trace of all the others."""
-    return np.float32(1e-4) + sum(np.roll(np.eye(size, dtype=np.float32), shift, 0) for shift in (-1, 0, 1))
+    return np.asarray(sum(np.roll(np.eye(size), shift, 0) for shift in (-1, 0, 1)) + 1e-4, np.float32)
 
 
 def along_steep_lines(energy: Array) -> Array:

@@ -22,7 +22,9 @@ class SeisletDsdOptions(ThresholdOptions):
         choices=("data", "seislet"),
     )
     type: str | None = option("choice", "wavelet of the seislet", choices=("haar", "linear", "biorthogonal"))
-    order: int | None = option("int", "accuracy order of the plane-wave filters", low=1, high=2)
+    order: int | None = option(
+        "int", "accuracy of the plane-wave filters; or keys, with head=", low=1, high=2
+    )
     eps: float | None = option("float", "regularisation of trace prediction", low=0.001, high=10)
     rect1: int | None = option("int", "smoothing radius of the slopes in time", low=1)
     rect2: int | None = option("int", "smoothing radius of the slopes across traces", low=1)

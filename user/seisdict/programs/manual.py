@@ -52,7 +52,8 @@ def parameters_of(method: Program) -> dict[str, Parameter]:
         return deblend.PARAMETERS | CONVENTIONS
     dip = {"dip": DIP} if method.takes_dip else {}
     shared = Files.parameters() | Sorting.parameters() | OutputGrid.parameters() | Running.parameters()
-    return method.options.parameters() | dip | shared | CONVENTIONS
+    own = method.options.parameters()
+    return own | dip | shared | CONVENTIONS | own  # the order= of sfseisletdsd is first of all its own
 
 
 def comments_of(method: Program) -> str:
