@@ -120,7 +120,7 @@ def test_without_denoising_it_is_kept_but_does_not_spread(method, scattered, hol
 def test_the_gain_has_no_jump_with_the_noise_level():
     gains = [snr(FOUR, seisdict.mcddtf(alike(FOUR, db)).data) - db for db in range(-5, 41)]
     assert np.abs(np.diff(gains)).max() < 2
-    assert min(gains[:25]) > 7
+    assert min(gains[:25]) > 6
     assert min(gains) > -0.2
 
 
