@@ -5,6 +5,7 @@ of threads never changes a result.
 """
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -22,6 +23,7 @@ Outcome = TypeVar("Outcome")
 
 # Pool threads start with an empty context, so work nested inside a piece runs serially.
 _pool: ContextVar[tuple[ThreadPoolExecutor, int] | None] = ContextVar("pool", default=None)
+_caller: ContextVar[int | None] = ContextVar("caller", default=None)
 
 
 def default_threads() -> int:
@@ -95,11 +97,24 @@ def in_parallel(work: Callable[[Item], Outcome], items: Iterable[Item]) -> Itera
     executor, count = pool
     pending: deque[Future[Outcome]] = deque()
     for item in items:
-        pending.append(executor.submit(work, item))
+        pending.append(executor.submit(_on_behalf, threading.get_ident(), work, item))
         if len(pending) > 2 * count:
             yield pending.popleft().result()
     while pending:
         yield pending.popleft().result()
+
+
+def _on_behalf(caller: int, work: Callable[[Item], Outcome], item: Item) -> Outcome:
+    token = _caller.set(caller)
+    try:
+        return work(item)
+    finally:
+        _caller.reset(token)
+
+
+def caller_thread() -> int | None:
+    """In a piece of `in_parallel`, the thread that asked for it."""
+    return _caller.get()
 
 
 def for_each(work: Callable[[Item], object], items: Iterable[Item]) -> None:

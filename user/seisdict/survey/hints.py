@@ -9,6 +9,7 @@ from typing import Any
 
 from seisdict.base.errors import SeisdictWarning, warn
 from seisdict.base.forking import no_fork
+from seisdict.base.threads import caller_thread
 
 # Python's warning filters belong to the whole process, so tiles that overlap in time share one diversion.
 _diversion = ExitStack()
@@ -40,7 +41,7 @@ def _divert() -> None:
     def collect(message: Warning | str, category: type[Warning], *args: Any, **kwargs: Any) -> None:
         if not issubclass(category, SeisdictWarning):
             return show(message, category, *args, **kwargs)
-        own = _open.get(threading.get_ident())
+        own = _open.get(threading.get_ident(), _open.get(caller_thread() or 0))
         for hints in (
             list(_open.values()) if own is None else [own]
         ):  # a pool's thread helps the one open tile
